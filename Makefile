@@ -5,9 +5,10 @@ CFLAGS   ?= -O3 -g -flto=auto
 WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Werror
 STANDARD := -std=gnu11 -D_GNU_SOURCE
 SDK      := sim/fx3/sdk/include
+BSP      := sim/crosslinku/bsp
 FSTAPI   ?= /usr/share/verilator/include/gtkwave
 INCLUDES := -Isim -I$(SDK) -isystem $(FSTAPI)
-LIBS     := -lcjson -lpng -lxxhash -lpcap -lz -ldl -lm
+LIBS     := -lcjson -lpng -lxxhash -lpcap -lexpat -lzip -lz -ldl -lm
 EXPORTS  := sim/cli/exports.map
 CORES    := $(shell nproc)
 SUBMAKE  := --no-print-directory -j$(CORES)
@@ -37,7 +38,7 @@ help:
 	@echo 'make viewer     build the viewer'
 	@echo 'make test       run the test suites and every scenario'
 	@echo 'make sanitize   the same under AddressSanitizer and UBSan'
-	@echo 'make lint       check format, clang-tidy, scripts, RTL, and the firmware for the ARM926'
+	@echo 'make lint       check format, clang-tidy, scripts, RTL, and each firmware for its own CPU'
 	@echo 'make format     reformat the C files'
 	@echo 'make bench      measure speed and memory against two baselines'
 	@echo 'make deps       install the Debian packages that all of these need'

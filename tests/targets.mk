@@ -8,9 +8,11 @@ SANITIZE     := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all -f
 C_FILES      := $(sort $(shell find sim viewer firmware-under-test tests -name '*.[ch]' -o -name '*.cpp'))
 FIRMWARES    := $(patsubst firmware-under-test/%/config.h,%,$(wildcard firmware-under-test/fx3-*/config.h))
 ARM_FLAGS    := -mcpu=arm926ej-s -mthumb-interwork -std=gnu11 -Os $(WARNINGS) -I$(SDK)
+U3V          := firmware-under-test/crosslinku-u3v
+RV32_FLAGS   := -march=rv32imc -misa-spec=2.2 -mabi=ilp32 --specs=picolibc.specs -std=gnu11 -Os $(WARNINGS) -I$(BSP)
 FLOOR_FLAGS  := -O3 $(if $(filter x86_64,$(shell uname -m)),-march=x86-64-v3)
 
-.PHONY: test sanitize lint check-format format arm bench picture
+.PHONY: test sanitize lint check-format format arm rv32 bench picture genicam
 
 test: export CAMSIM_CACHE = $(abspath $(BUILD))/cache
 test: export LSAN_OPTIONS = suppressions=$(CURDIR)/tests/support/leaks.supp:print_suppressions=0
@@ -33,7 +35,7 @@ $(BUILD)/obj/tests/%.o: tests/%.c Makefile
 
 lint:
 	@$(MAKE) $(SUBMAKE) deps GROUPS='build viewer test lint'
-	@$(MAKE) $(SUBMAKE) --silent check-format arm $(addprefix tidy/,$(filter %.c,$(C_FILES)))
+	@$(MAKE) $(SUBMAKE) --silent check-format arm rv32 $(addprefix tidy/,$(filter %.c,$(C_FILES)))
 	shellcheck .ci/run .ci/deps
 	verilator --lint-only -Wall tests/bench/bare_path.sv
 
@@ -44,7 +46,7 @@ format:
 	clang-format -i $(C_FILES)
 
 tidy/%: %
-	found=$$(clang-tidy --quiet $< -- $(STANDARD) $(INCLUDES) $(TEST_FLAGS) 2>&1) || { echo "$$found"; exit 1; }
+	found=$$(clang-tidy --quiet $< -- $(STANDARD) $(INCLUDES) -I$(BSP) $(TEST_FLAGS) 2>&1) || { echo "$$found"; exit 1; }
 
 # Each firmware, for its own CPU. Linking it needs the vendor's libraries.
 arm: $(patsubst %.c,$(BUILD)/arm/%.o,$(foreach name,$(FIRMWARES),$(wildcard firmware-under-test/$(name)/*.c)))
@@ -53,6 +55,14 @@ arm: $(patsubst %.c,$(BUILD)/arm/%.o,$(foreach name,$(FIRMWARES),$(wildcard firm
 $(BUILD)/arm/%.o: %.c $(wildcard firmware-under-test/*/*.h $(SDK)/*.h)
 	@mkdir -p $(@D)
 	arm-none-eabi-gcc $(ARM_FLAGS) -c -o $@ $<
+
+rv32: $(BUILD)/rv32/crosslinku-u3v.elf
+	@riscv64-unknown-elf-size $< | awk 'NR == 2 { print "Linked for the RV32: crosslinku-u3v, " $$4 " of 196608 bytes" }'
+
+$(BUILD)/rv32/crosslinku-u3v.elf: $(wildcard $(U3V)/*.[ch] $(U3V)/rv32/* $(BSP)/*.h)
+	@mkdir -p $(@D)
+	riscv64-unknown-elf-gcc $(RV32_FLAGS) -nostartfiles -Wl,--no-warn-rwx-segments -T $(U3V)/rv32/tcm.ld -o $@ \
+	    $(filter %.c %.S,$^)
 
 bench:
 	@$(MAKE) $(SUBMAKE) deps GROUPS='build viewer bench'
@@ -73,3 +83,8 @@ $(BUILD)/bench/bare_path: tests/bench/bare_path.sv tests/bench/bare_path.cpp
 picture: $(call objects_of,tests/tools/paint_lake.c sim/sensor/png_file.c sim/core/files.c sim/core/text.c sim/core/util.c)
 	$(CC) $(CFLAGS) -o $(BUILD)/paint_lake $^ $(LIBS)
 	$(BUILD)/paint_lake scenarios/pictures/lake.png
+
+genicam: $(call objects_of,tests/tools/zip_genicam.c)
+	$(CC) $(CFLAGS) -o $(BUILD)/zip_genicam $^ -lzip
+	$(BUILD)/zip_genicam $(U3V)/genicam.xml >$(U3V)/genicam_zip.c
+	clang-format -i $(U3V)/genicam_zip.c

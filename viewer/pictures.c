@@ -64,15 +64,14 @@ static int side_under_pointer(const viewer_t *viewer)
 
 static const uint8_t *pixel_at(const frame_pair_t *pair, int side, uint32_t x, uint32_t y)
 {
-    return (side == HOST ? pair->received : pair->expected) +
-           ((size_t)y * pair->shape.width + x) * pixel_bytes(pair->shape.format);
+    return (side == HOST ? pair->received : pair->expected) + image_offset_of(&pair->shape, x, y);
 }
 
 static uint32_t difference_colour(const frame_pair_t *pair, uint32_t x, uint32_t y)
 {
     const uint8_t *sent = pixel_at(pair, SENSOR, x, y), *got = pixel_at(pair, HOST, x, y);
     int most = 0;
-    for (uint32_t i = 0; i < pixel_bytes(pair->shape.format); i++)
+    for (uint32_t i = 0; i < CEIL_DIV(pixel_bits(pair->shape.format), 8); i++)
         most = MAX(most, abs(sent[i] - got[i]));
     return most ? 0xFF0000U | (uint32_t)MIN(most * DIFFERENCE_GAIN, 255) * 0x0101U : 0;
 }
@@ -117,7 +116,7 @@ static void show_bytes(const frame_pair_t *pair, int side, uint32_t x, uint32_t 
     const uint8_t *bytes = pixel_at(pair, side, x, y);
     if (side == HOST && !damage_pixel_arrived(pair, x, y))
         snprintf(text, 12, "--");
-    else if (pixel_bytes(pair->shape.format) == 1)
+    else if (pixel_bits(pair->shape.format) == 8)
         snprintf(text, 12, "%02X", bytes[0]);
     else
         snprintf(text, 12, "%02X %02X", bytes[0], bytes[1]);
@@ -267,7 +266,7 @@ void zoom_by(viewer_t *viewer, double factor, bool at_pointer)
     int side = at_pointer ? side_under_pointer(viewer) : -1;
     mapping_t map = mapping_of(viewer, MAX(side, SENSOR));
     factor = MAX(MIN(factor, MOST_SCALE / map.scale), 1 / viewer->zoom.factor);
-    uint32_t wrong = feed->first_wrong / pixel_bytes(feed->pair.shape.format),
+    uint32_t wrong = (uint32_t)image_pixels_in(&feed->pair.shape, feed->first_wrong),
              line = wrong / feed->pair.shape.width;
     if (side >= 0) {
         double x = viewer->pointer.x, y = viewer->pointer.y;

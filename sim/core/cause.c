@@ -3,6 +3,7 @@
 const char *const cause_names[CAUSE_COUNT + 1] = {
     [CAUSE_NONE] = "",
     [CAUSE_COUNTER_MISMATCH] = "counter_mismatch",
+    [CAUSE_CSI2_ERROR] = "csi2_error",
     [CAUSE_FIRMWARE_FAULT] = "firmware_fault",
     [CAUSE_FIRMWARE_LATENCY] = "firmware_latency",
     [CAUSE_FRAME_SIZE_MISMATCH] = "frame_size_mismatch",

@@ -5,6 +5,7 @@ typedef enum {
     CAUSE_NONE,
     /* In the alphabetical order of their names, which is the order of a report's `causes`. */
     CAUSE_COUNTER_MISMATCH,
+    CAUSE_CSI2_ERROR,
     CAUSE_FIRMWARE_FAULT,
     CAUSE_FIRMWARE_LATENCY,
     CAUSE_FRAME_SIZE_MISMATCH,

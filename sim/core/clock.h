@@ -38,6 +38,30 @@ static inline uint64_t clock_edges_by(const sim_clock_t *clock, sim_time_t time)
     return (uint64_t)(((wide_t)(time - clock->origin + 1) * clock->hz - 1) / (uint64_t)TIME_S) + 1;
 }
 
+/* Walks over a clock's edges without a division. */
+typedef struct {
+    uint64_t edge;
+    sim_time_t time;
+    uint64_t rest;
+} clock_cursor_t;
+
+static inline clock_cursor_t clock_cursor_after(const sim_clock_t *clock, sim_time_t time)
+{
+    uint64_t edge = clock_edges_by(clock, time);
+    return (clock_cursor_t){edge, clock_edge_time(clock, edge), edge % clock->hz * clock->rest % clock->hz};
+}
+
+static inline void clock_cursor_step(const sim_clock_t *clock, clock_cursor_t *cursor)
+{
+    cursor->edge++;
+    cursor->time += (sim_time_t)clock->period;
+    cursor->rest += clock->rest;
+    if (cursor->rest >= clock->hz) {
+        cursor->rest -= clock->hz;
+        cursor->time++;
+    }
+}
+
 static inline sim_time_t clocks_to_time(uint64_t clocks, uint32_t hz)
 {
     sim_clock_t clock = clock_make(0, hz);

@@ -15,6 +15,16 @@ static void advance_to(domain_t *domain, uint64_t edge)
     }
 }
 
+static void plan_next_tick(domain_t *domain)
+{
+    uint64_t quiet = domain->sim->engine == ENGINE_FAST ? domain->ops->quiet_clocks(domain->model) : 0;
+    /* Sleeping for at most a second keeps the time of the next tick within range. */
+    domain->tick_edge =
+        quiet == DOMAIN_FOREVER ? DOMAIN_FOREVER : domain->next_edge + MIN(quiet, domain->clock.hz);
+    domain->busy = false;
+    arm(domain);
+}
+
 static void on_edge(void *owner)
 {
     domain_t *domain = owner;
@@ -22,12 +32,7 @@ static void on_edge(void *owner)
     advance_to(domain, domain->tick_edge);
     domain->next_edge++;
     domain->ops->tick(domain->model);
-    uint64_t quiet = domain->sim->engine == ENGINE_FAST ? domain->ops->quiet_clocks(domain->model) : 0;
-    /* Sleeping for at most a second keeps the time of the next tick within range. */
-    domain->tick_edge =
-        quiet == DOMAIN_FOREVER ? DOMAIN_FOREVER : domain->next_edge + MIN(quiet, domain->clock.hz);
-    domain->busy = false;
-    arm(domain);
+    plan_next_tick(domain);
 }
 
 void domain_init(domain_t *domain, sim_t *sim, const domain_ops_t *ops, void *model)
@@ -70,4 +75,12 @@ void domain_disturb(domain_t *domain)
         return;
     domain->tick_edge = domain->next_edge;
     arm(domain);
+}
+
+void domain_reconsider(domain_t *domain)
+{
+    if (domain->busy || domain->next_edge == domain->tick_edge)
+        return;
+    domain->busy = true;
+    plan_next_tick(domain);
 }

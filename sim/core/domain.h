@@ -39,3 +39,6 @@ void domain_sync_all(sim_t *sim);
 
 /* Call before changing one of the model's inputs from outside. */
 void domain_disturb(domain_t *domain);
+
+/* Asks anew how many edges are quiet, after a sync and a change that concerns only later edges. */
+void domain_reconsider(domain_t *domain);

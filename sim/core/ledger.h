@@ -10,15 +10,28 @@ typedef enum {
     DROP_BUS_WIDTH,       /* the byte came on a data line that is not read */
     DROP_NO_BUFFER,       /* every buffer was in use */
     DROP_BUFFER_SWITCH,   /* a buffer was free, but not loaded yet */
+    DROP_PACKET_MISSING,  /* from here: a video pipeline cut the frame short. A line's packet did not come */
+    DROP_PACKET_DAMAGED,  /* the ECC or the CRC of a packet failed */
+    DROP_TOO_FAST,        /* pixels came faster than the pipeline takes them */
+    DROP_WRONG_SIZE,      /* more or fewer came than it was set up for */
+    DROP_NO_FRAME_START,  /* it did not see the frame begin... */
+    DROP_NO_FRAME_END,    /* ...or end */
+    DROP_IN_VIDEO_BLOCK,  /* a block took the pixels and did not put them out */
     DROP_UNALIGNED,       /* the odd end of a buffer that was closed early */
     DROP_RESET,           /* the firmware threw the buffers away */
     DROP_NOT_COMMITTED,   /* the firmware discarded the buffer, or sent only a part */
     DROP_TRANSFER_FAILED, /* from here on, in the host */
+    DROP_CANCELLED,
     DROP_BAD_HEADER,
     DROP_OUT_OF_SYNC,
     DROP_FRAME_TOO_LONG,
     DROP_BAD_FRAME,
 } drop_reason_t;
+
+static inline bool drop_is_in_pipeline(drop_reason_t reason)
+{
+    return reason >= DROP_PACKET_MISSING && reason <= DROP_IN_VIDEO_BLOCK;
+}
 
 static inline bool drop_is_in_host(drop_reason_t reason)
 {
@@ -39,10 +52,17 @@ typedef enum {
     CLUE_EARLY_FRAME_MARK, /* in mid-frame, the frame id toggled; or EOF was set, and `actual` is 1 */
     CLUE_HEADER_LENGTH,    /* a header says that it has `actual` bytes, and has `expected` */
     CLUE_ERROR_BIT,
-    CLUE_NOT_WRAPPED_UP,    /* a frame began while a buffer still held `actual` bytes of the one before */
-    CLUE_INTERRUPT_IGNORED, /* the capture logic interrupted the CPU, and the firmware has no handler */
+    CLUE_NOT_WRAPPED_UP,     /* a frame began while a buffer still held `actual` bytes of the one before */
+    CLUE_INTERRUPT_IGNORED,  /* the capture logic interrupted the CPU, and the firmware has no handler */
+    CLUE_FRAME_ADMITTED,     /* a frame began to enter the buffers, whatever became of the one before */
+    CLUE_BAD_HEADER_ECC,     /* in the packet of line `actual`; see CLUE_NO_LINE */
+    CLUE_BAD_PAYLOAD_CRC,    /* the same */
+    CLUE_PIPELINE_SIZE,      /* it was set up for a width of `actual` and a height of `expected` */
+    CLUE_STREAM_OUT_OF_STEP, /* a read for a stream_part_t `expected` got `actual` */
     CLUE_KINDS,
 } clue_kind_t;
+
+#define CLUE_NO_LINE UINT64_MAX /* a packet that carries none */
 
 typedef struct {
     clue_kind_t kind;

@@ -27,6 +27,7 @@ typedef struct {
     engine_t engine;
     struct domain *domains;
     fault_t fault;
+    bool camera_gone; /* it ended the run itself, and by design */
     struct {
         const char *call, *reason; /* null for none */
         uintptr_t address;

@@ -55,3 +55,12 @@ void *must_grow(void *array, size_t *capacity, size_t needed, size_t size)
     *capacity = grown;
     return bytes;
 }
+
+bool has_vector_kernels(void)
+{
+#ifdef __x86_64__
+    return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("pclmul") && !getenv("CAMSIM_PORTABLE");
+#else
+    return false;
+#endif
+}

@@ -52,11 +52,31 @@ static inline uint32_t load_le32(const uint8_t *bytes)
     return load_le16(bytes) | (uint32_t)load_le16(bytes + 2) << 16;
 }
 
+static inline uint64_t load_le64(const uint8_t *bytes)
+{
+    return load_le32(bytes) | (uint64_t)load_le32(bytes + 4) << 32;
+}
+
+static inline void store_le16(uint8_t *bytes, uint16_t value)
+{
+    bytes[0] = (uint8_t)value;
+    bytes[1] = (uint8_t)(value >> 8);
+}
+
 static inline void store_le32(uint8_t *bytes, uint32_t value)
 {
     for (unsigned i = 0; i < 4; i++)
         bytes[i] = (uint8_t)(value >> 8 * i);
 }
+
+static inline void store_le64(uint8_t *bytes, uint64_t value)
+{
+    store_le32(bytes, (uint32_t)value);
+    store_le32(bytes + 4, (uint32_t)(value >> 32));
+}
+
+/* Whether the kernels that need AVX2 and PCLMUL may run. $CAMSIM_PORTABLE forbids them. */
+bool has_vector_kernels(void);
 
 /* SplitMix64: the only source of randomness, always seeded by the caller. */
 static inline uint64_t random_next(uint64_t *state)

@@ -14,7 +14,7 @@
 #define COMPILER        "gcc"
 #define MAX_DEPFILE     ((size_t)16 * 1024 * 1024)
 #define MAX_ERROR_LINES 12
-#define RECIPE_VERSION  "1" /* raise it when the glue or the link line changes */
+#define RECIPE_VERSION  "2" /* raise it when the glue or the link line changes */
 
 /* -O0 is the SDK's default, keeps source lines exact and leaves delay loops in place. Locals start as zero so
  * that firmware which reads one uninitialised still gives the same report under both engines. Hidden symbols
@@ -89,6 +89,9 @@ static void list_flags(build_t *build)
     const firmware_config_t *config = build->config;
     strings_add_all(&build->flags, host_flags);
     strings_add_all(&build->flags, build->target->cflags);
+    if (build->target->registers[0].size) /* for its hooks alone; the glue stands in for the runtime */
+        strings_add_all(&build->flags, (const char *[]){"-fsanitize=thread",
+                                                        "--param=tsan-instrument-func-entry-exit=0", NULL});
     char *headers = path_in_product(build->target->headers), *absolute = realpath(headers, NULL);
     strings_add(&build->flags, "-I%s", absolute ? absolute : headers);
     free(absolute);
@@ -245,6 +248,27 @@ static bool is_api(const firmware_target_t *target, const char *symbol)
     return false;
 }
 
+static void write_access_hooks(const firmware_target_t *target, text_t *glue)
+{
+    static const char *const sizes[] = {"1", "2", "4", "8", "16", "_range"};
+    text_add(glue,
+             "void camsim_register_access(unsigned long at, unsigned size, _Bool store, void *caller) {}\n"
+             "#pragma GCC visibility push(hidden)\n"
+             "void __tsan_init(void) {}\n"
+             "void __tsan_atomic_thread_fence(int order) {}\n"
+             "void __tsan_atomic_signal_fence(int order) {}\n");
+    for (size_t i = 0; i < 2 * COUNT_OF(sizes); i++) {
+        const char *size = sizes[i / 2];
+        text_add(glue, "void __tsan_%s%s(unsigned long at, unsigned long size) { if (0",
+                 i % 2 ? "write" : "read", size);
+        for (size_t k = 0; k < COUNT_OF(target->registers); k++)
+            text_add(glue, " || at - %uUL < %u", target->registers[k].base, target->registers[k].size);
+        text_add(glue, ") camsim_register_access(at, %s, %zu, __builtin_return_address(0)); }\n",
+                 *size == '_' ? "size" : size, i % 2);
+    }
+    text_add(glue, "#pragma GCC visibility pop\n");
+}
+
 /* The glue exports the entry points, and defines every API function that the firmware uses as one that
  * reports itself as not modelled. Where camsim has the function, the loader prefers camsim's. So a call that
  * is never reached does no harm, and any other missing symbol is an ordinary link error with a line number.
@@ -256,6 +280,8 @@ static bool write_glue(build_t *build, text_t *glue)
         list_symbols(build, "--undefined-only", &used) && list_symbols(build, "--defined-only", &defined);
     text_add(glue, "void __sanitizer_cov_trace_pc(void) {}\n"
                    "void camsim_not_modelled(const char *name, void *caller) {}\n");
+    if (build->target->registers[0].size)
+        write_access_hooks(build->target, glue);
     for (size_t i = 0; i < used.count; i++)
         if (is_api(build->target, used.items[i]) && !strings_contain(&defined, used.items[i]))
             text_add(glue, "void %s(void) { camsim_not_modelled(__func__, __builtin_return_address(0)); }\n",
@@ -292,8 +318,8 @@ static bool link_objects(build_t *build, const char *result)
     }
     if (ok) {
         strings_t command = {0};
-        strings_add_all(&command, (const char *[]){COMPILER, "-shared", "-fPIC", "-w", "-Wl,-z,defs", "-o",
-                                                   result, glue_path, NULL});
+        strings_add_all(&command, (const char *[]){COMPILER, "-shared", "-fPIC", "-O1", "-w", "-Wl,-z,defs",
+                                                   "-o", result, glue_path, NULL});
         strings_add(&command, "-Wl,-Ttext-segment=%#" PRIxPTR, build->target->load_address);
         strings_add_all(&command, (const char *const *)build->objects.items);
         strings_add(&command, "-lm");

@@ -21,6 +21,9 @@ typedef struct {
     const char *const *api_prefixes;     /* a function named so is the platform's to provide */
     const char *const *entry_points;
     uintptr_t load_address;
+    struct {
+        uint32_t base, size;
+    } registers[2]; /* ranges in which loads and stores are trapped; the size is 0 for none */
 } firmware_target_t;
 
 /* Returns the path of the shared object, for the caller to free; or null, with the reason in `sim->fault`. */

@@ -73,14 +73,17 @@ static void fire_events(cpu_t *cpu)
         coroutine_switch(&cpu->on_stack->coroutine, &cpu->outside);
 }
 
-/* Events fire, but nothing takes the CPU away. */
-static void hold_for(cpu_t *cpu, sim_time_t duration)
+void cpu_hold_until(cpu_t *cpu, sim_time_t time)
 {
     sched_t *sched = &cpu->sim->sched;
-    sim_time_t end = sched->now + duration;
-    while (sched_next(sched) <= end)
+    while (sched_next(sched) <= time)
         fire_events(cpu);
-    sched->now = end;
+    sched->now = time;
+}
+
+static void hold_for(cpu_t *cpu, sim_time_t duration)
+{
+    cpu_hold_until(cpu, cpu->sim->sched.now + duration);
 }
 
 static void take_interrupts(cpu_t *cpu)
@@ -175,6 +178,7 @@ void __sanitizer_cov_trace_pc(void) // NOLINT(bugprone-reserved-identifier)
     cpu_t *cpu = the_cpu;
     if (!cpu || !cpu->on_stack)
         return; /* a constructor, at load time */
+    cpu_finish_store(cpu);
     cpu->activity++;
     cpu->place->address = (uintptr_t)__builtin_return_address(0) - 1;
     cpu->place->call = NULL;
@@ -182,14 +186,31 @@ void __sanitizer_cov_trace_pc(void) // NOLINT(bugprone-reserved-identifier)
     cpu_spend_time(cpu, cpu->block_time);
 }
 
-void cpu_enter_call(cpu_t *cpu, const char *name, void *caller, uint32_t cycles)
+/* The firmware's glue calls this before each load or store that falls among the registers. */
+void camsim_register_access(uintptr_t address, unsigned size, bool is_store, void *caller)
 {
+    cpu_t *cpu = the_cpu;
+    if (!cpu || !cpu->on_stack)
+        return;
+    cpu_finish_store(cpu);
+    cpu->place->address = (uintptr_t)caller - 1;
+    cpu->on_access(cpu->bus, (uint32_t)address, size, is_store);
+}
+
+void cpu_note_call(cpu_t *cpu, const char *name, void *caller, uint32_t cycles)
+{
+    cpu_finish_store(cpu);
     cpu->activity++;
     cpu->place->address = (uintptr_t)caller - 1; /* inside the call instruction, so on its line */
     cpu->place->call = name;
     cpu->place->spun = 0;
     cpu->place->last_ran = cpu->sim->sched.now;
     cpu_spend(cpu, cycles);
+}
+
+void cpu_enter_call(cpu_t *cpu, const char *name, void *caller, uint32_t cycles)
+{
+    cpu_note_call(cpu, name, caller, cycles);
     domain_sync_all(cpu->sim);
 }
 

@@ -57,6 +57,11 @@ typedef struct cpu {
     uintptr_t next_stack;
     uintptr_t registers, registers_size; /* the chip's register window, which is not mapped */
 
+    /* Where registers are trapped. A hook runs before its access, so a store is finished at the next hook. */
+    void (*on_access)(void *bus, uint32_t address, unsigned size, bool is_store);
+    void (*finish_store)(void *bus); /* null unless one waits */
+    void *bus;
+
     cpu_thread_t threads[CPU_MAX_THREADS];
     unsigned thread_count;
     uint64_t turns;
@@ -68,6 +73,10 @@ typedef struct cpu {
     uint32_t pending;
     bool in_interrupt, ready_changed;
     cpu_place_t interrupt_place, *place;
+
+    /* Where an empty endless loop is no hang, as interrupts do the work: what to run in its place; or null.
+     */
+    void (*volatile idle_loop)(void);
 
     volatile uint64_t activity; /* these two are for the guard's signal handler */
     volatile bool in_models;
@@ -103,11 +112,23 @@ cpu_thread_t *cpu_first_waiter(cpu_t *cpu, const void *object);
 
 /* The rest is for code that runs on the CPU. */
 
-/* Notes an API call made from `caller`, and charges for it. */
+/* Notes an API call made from `caller`, and charges for it. The second brings the models up to date as well.
+ */
+void cpu_note_call(cpu_t *cpu, const char *name, void *caller, uint32_t cycles);
 void cpu_enter_call(cpu_t *cpu, const char *name, void *caller, uint32_t cycles);
 void cpu_spend(cpu_t *cpu, uint32_t cycles);
 void cpu_spend_time(cpu_t *cpu, sim_time_t duration); /* not scaled */
 void cpu_spin_until(cpu_t *cpu, sim_time_t time);     /* time for which it is pre-empted counts too */
+void cpu_hold_until(cpu_t *cpu, sim_time_t time);     /* nothing takes the CPU away meanwhile */
+
+static inline void cpu_finish_store(cpu_t *cpu)
+{
+    void (*finish)(void *) = cpu->finish_store;
+    if (finish) {
+        cpu->finish_store = NULL;
+        finish(cpu->bus);
+    }
+}
 
 void cpu_block(cpu_t *cpu, const void *object);
 void cpu_sleep_until(cpu_t *cpu, sim_time_t time);

@@ -11,6 +11,7 @@
 #define STRIKES_IN_FIRMWARE  2
 #define STRIKES_IN_LIBRARY   250 /* a long memset is no hang */
 #define STACK_OVERFLOW_REACH 65536
+#define RED_ZONE             128
 #define MAX_FRAMES           32
 
 static const int caught[] = {SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGABRT, SIGTRAP, SIGVTALRM};
@@ -25,6 +26,18 @@ static uintptr_t program_counter(const ucontext_t *context)
     return (uintptr_t)context->uc_mcontext.pc;
 #else
 #error "camsim does not know where this machine keeps the program counter"
+#endif
+}
+
+/* Has the interrupted code call a function that never returns. */
+static void divert(ucontext_t *context, void (*function)(void))
+{
+#if defined(__x86_64__)
+    greg_t *registers = context->uc_mcontext.gregs;
+    registers[REG_RSP] = ((registers[REG_RSP] - RED_ZONE) & ~15) - 8;
+    registers[REG_RIP] = (greg_t)function;
+#else
+    context->uc_mcontext.pc = (uintptr_t)function;
 #endif
 }
 
@@ -48,8 +61,9 @@ static _Noreturn void blame(uintptr_t address)
 }
 
 /* The compiler gives an empty endless loop no hook, so only real time can show it. */
-static void on_watchdog(uintptr_t counter)
+static void on_watchdog(ucontext_t *context)
 {
+    uintptr_t counter = program_counter(context);
     static uint64_t last_activity;
     static unsigned strikes;
     strikes = guarded->activity == last_activity ? strikes + 1 : 0;
@@ -59,6 +73,10 @@ static void on_watchdog(uintptr_t counter)
         strikes = 0;
     if (strikes < (in_firmware ? STRIKES_IN_FIRMWARE : STRIKES_IN_LIBRARY))
         return;
+    if (in_firmware && guarded->idle_loop && !guarded->in_interrupt) {
+        divert(context, guarded->idle_loop);
+        return;
+    }
     sim_fail(
         guarded->sim, CAUSE_FIRMWARE_FAULT,
         "This is usually the firmware's error exit. Look at the call before it, and at what --uart shows.",
@@ -88,7 +106,7 @@ static void on_signal(int number, siginfo_t *info, void *context)
 {
     uintptr_t counter = program_counter(context), address = (uintptr_t)info->si_addr;
     if (number == SIGVTALRM) {
-        on_watchdog(counter);
+        on_watchdog(context);
         return;
     }
     char what[96];

@@ -149,16 +149,30 @@ static void destroy(void *owner)
 const platform_t fx3_platform = {
     .name = "fx3",
     .default_firmware = "fx3-uvc",
+    .firmware_prefix = "fx3-",
     .firmware_target = &target,
     .default_sensor = SENSOR_MT9M114,
+    .sensors = 1U << SENSOR_NONE | 1U << SENSOR_PARALLEL | 1U << SENSOR_MT9M114,
     .max_pixel_clock_hz =
         100800000, /* the data sheet says 100 MHz, and the vendor's own examples run at this */
-    .words = {.capture = "the GPIF",
-              .buffer_count = "DMA_BUFFER_COUNT",
-              .group = "socket",
-              .bus_advice =
-                  "Set the bus width in the GPIF II tables (BUS_BITS in fx3-uvc), and isDQ32Bit in the "
-                  "I/O matrix for more than 16 bits."},
+    .words =
+        {.capture = "the GPIF",
+         .buffer_count = "DMA_BUFFER_COUNT",
+         .buffer_setting = "the count in the DMA configuration",
+         .group = "socket",
+         .handler = "the DMA callback and of threads above it",
+         .no_ring = "never a DMA channel that takes its data",
+         .no_ring_advice = "Create the channel and start its transfer before the GPIF.",
+         .no_data_advice = "Check that the polarities of FV and LV, and their pins, are those that the "
+                           "state machine tests.",
+         .refusal_advice = "Check that this endpoint is enabled, that it has not been left NAKing, and that "
+                           "the channel's consumer socket is the one with its number.",
+         .no_commit_advice = "Check that the channel has a callback and notifies it of produce events, or "
+                             "that a thread polls it, and what the commit returns.",
+         .discard_advice = "Check the length that is committed, and whether a frame timer expires while a "
+                           "slow sensor is still sending.",
+         .bus_advice = "Set the bus width in the GPIF II tables (BUS_BITS in fx3-uvc), and isDQ32Bit in the "
+                       "I/O matrix for more than 16 bits."},
     .create = create,
     .run = run,
     .cpu = cpu_of,

@@ -156,7 +156,7 @@ void fx3_usb_init(fx3_usb_t *usb, usb_link_t *link, dma_t *dma)
 
 void fx3_usb_connect(fx3_usb_t *usb, usb_speed_t best)
 {
-    static const usb_device_ops_t ops = {on_reset, on_setup, on_status, on_in, on_in_sent, on_out};
+    static const usb_device_ops_t ops = {on_reset, on_setup, on_status, on_in, on_in_sent, on_out, NULL};
     usb_link_attach(usb->link, &ops, usb, best);
 }
 

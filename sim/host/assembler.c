@@ -23,9 +23,18 @@ void assembler_set_capacity(assembler_t *assembler, uint32_t capacity)
     assembler->capacity = capacity;
 }
 
+void assembler_borrow(assembler_t *assembler, uint8_t *bytes, uint32_t capacity)
+{
+    if (!assembler->is_borrowed)
+        free(assembler->frame.bytes);
+    assembler->is_borrowed = true;
+    assembler->frame.bytes = bytes;
+    assembler->capacity = capacity;
+}
+
 void assembler_free(assembler_t *assembler)
 {
-    free(assembler->frame.bytes);
+    assembler_borrow(assembler, NULL, 0);
     origins_free(&assembler->frame.origins);
 }
 
@@ -34,7 +43,8 @@ bool assembler_append(assembler_t *assembler, const uint8_t *bytes, uint32_t len
     host_frame_t *frame = &assembler->frame;
     uint32_t taken = MIN(length, assembler->capacity - frame->length);
     if (taken) {
-        copy_in_pieces(frame->bytes + frame->length, bytes, taken);
+        if (bytes != frame->bytes + frame->length)
+            copy_in_pieces(frame->bytes + frame->length, bytes, taken);
         frame->length += taken;
         origins_move(&frame->origins, origins, taken);
         frame->payloads += !assembler->payload_open;

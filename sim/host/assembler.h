@@ -17,7 +17,7 @@ typedef struct {
     stage_t stage;
     host_frame_t frame;
     uint32_t capacity;
-    bool payload_open;
+    bool payload_open, is_borrowed;
     void (*on_frame)(void *application, const host_frame_t *frame);
     void (*on_discard)(void *application, const host_frame_t *frame); /* no real application sees these */
     void *application;
@@ -25,6 +25,10 @@ typedef struct {
 
 void assembler_init(assembler_t *assembler, ledger_t *ledger);
 void assembler_set_capacity(assembler_t *assembler, uint32_t capacity);
+
+/* Between frames: the next is put together in the driver's own memory. Bytes already in place are not copied.
+ */
+void assembler_borrow(assembler_t *assembler, uint8_t *bytes, uint32_t capacity);
 void assembler_free(assembler_t *assembler);
 
 /* Takes `length` bytes and their origins. Returns false if they did not all fit; the rest is dropped. */

@@ -5,6 +5,9 @@
 
 enum {
     CLASS_VIDEO = 0x0E,
+    CLASS_MISCELLANEOUS = 0xEF,
+    SUBCLASS_VISION = 5,
+    VISION_INFO_LENGTH = 20,
     SUBCLASS_CONTROL = 1,
     SUBCLASS_STREAMING = 2,
     VC_HEADER = 1,
@@ -19,6 +22,7 @@ typedef struct {
     configuration_t *out;
     uint8_t interface, alternate;
     uint8_t video_subclass; /* 0 outside the video interfaces that count */
+    vision_role_t vision_role;
     video_mode_t format;
     uint8_t bits_per_pixel, default_frame;
 } parser_t;
@@ -28,6 +32,10 @@ static void read_interface(parser_t *parser, const uint8_t *bytes)
     configuration_t *out = parser->out;
     parser->interface = bytes[2];
     parser->alternate = bytes[3];
+    bool is_vision =
+        bytes[5] == CLASS_MISCELLANEOUS && bytes[6] == SUBCLASS_VISION && bytes[7] < VISION_STREAM;
+    parser->vision_role = is_vision ? bytes[7] + 1U : VISION_NONE;
+    out->has_vision |= is_vision;
     parser->video_subclass = bytes[5] == CLASS_VIDEO ? bytes[6] : 0;
     if (parser->video_subclass != SUBCLASS_STREAMING)
         return;
@@ -41,11 +49,12 @@ static void read_interface(parser_t *parser, const uint8_t *bytes)
 static void read_format(parser_t *parser, const uint8_t *bytes)
 {
     bool compressed = bytes[2] == VS_FORMAT_MJPEG;
-    parser->format = (video_mode_t){.format_index = bytes[3], .compressed = compressed, .fourcc = "MJPG"};
+    parser->format =
+        (video_mode_t){.format_index = bytes[3], .compressed = compressed, .format_name = "MJPG"};
     parser->default_frame = bytes[compressed ? 6 : 22];
     parser->bits_per_pixel = compressed ? 0 : bytes[21];
     for (unsigned i = 0; !compressed && i < 4; i++)
-        parser->format.fourcc[i] = (char)(isprint(bytes[5 + i]) ? bytes[5 + i] : '?');
+        parser->format.format_name[i] = (char)(isprint(bytes[5 + i]) ? bytes[5 + i] : '?');
 }
 
 static void read_frame(parser_t *parser, const uint8_t *bytes)
@@ -109,6 +118,7 @@ static void read_descriptor(parser_t *parser, const uint8_t *bytes)
     configuration_t *out = parser->out;
     if (bytes[1] == USB_DESCRIPTOR_CONFIGURATION) {
         out->value = bytes[5];
+        out->can_wake_host = bytes[7] & 0x20;
     } else if (bytes[1] == USB_DESCRIPTOR_INTERFACE) {
         read_interface(parser, bytes);
     } else if (bytes[1] == USB_DESCRIPTOR_ENDPOINT && out->endpoint_count < MAX_ENDPOINTS) {
@@ -117,11 +127,14 @@ static void read_descriptor(parser_t *parser, const uint8_t *bytes)
                                                                   .address = bytes[2],
                                                                   .type = bytes[3] & 3,
                                                                   .packet_size = load_le16(bytes + 4) & 0x7FF,
-                                                                  .burst = 1};
+                                                                  .burst = 1,
+                                                                  .vision_role = parser->vision_role};
     } else if (bytes[1] == USB_DESCRIPTOR_COMPANION && out->endpoint_count) {
         out->endpoints[out->endpoint_count - 1].burst = MIN(bytes[2] + 1U, USB_MAX_BURST);
     } else if (bytes[1] == USB_DESCRIPTOR_CLASS_INTERFACE) {
         read_video(parser, bytes);
+        if (parser->vision_role == VISION_CONTROL && bytes[0] >= VISION_INFO_LENGTH)
+            out->guid_string = bytes[11];
     }
 }
 

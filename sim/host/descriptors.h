@@ -1,4 +1,5 @@
-/* What a host learns from a configuration descriptor (USB chapter 9; UVC 1.1 sections 3.7 and 3.9). */
+/* What a host learns from a configuration descriptor (USB chapter 9; UVC 1.1 sections 3.7 and 3.9;
+ * USB3 Vision). */
 #pragma once
 
 #include "core/text.h"
@@ -7,16 +8,25 @@
 #define MAX_ENDPOINTS   64
 #define MAX_VIDEO_MODES 128
 
+typedef enum {
+    VISION_NONE,
+    VISION_CONTROL, /* one more than the interface's protocol */
+    VISION_EVENT,
+    VISION_STREAM,
+} vision_role_t;
+
 typedef struct {
     uint8_t interface, alternate;
     uint8_t address, type;
     uint16_t packet_size;
     unsigned burst;
+    vision_role_t vision_role;
 } endpoint_info_t;
 
 typedef struct {
     uint8_t format_index, frame_index;
-    char fourcc[5];
+    char format_name[32]; /* a FourCC, or GenICam's */
+    uint32_t pfnc;        /* GenICam's code, if there is one */
     bool compressed;
     uint16_t width, height;
     uint32_t frame_bytes; /* width x height x depth; the declared maximum if compressed */
@@ -26,6 +36,9 @@ typedef struct {
 
 typedef struct {
     uint8_t value; /* for SET_CONFIGURATION */
+    bool can_wake_host;
+    bool has_vision;
+    uint8_t guid_string;
     endpoint_info_t endpoints[MAX_ENDPOINTS];
     unsigned endpoint_count;
 

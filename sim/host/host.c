@@ -4,7 +4,9 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#define SCRIPT_STACK_SIZE ((size_t)256 * 1024)
+#define SCRIPT_STACK_SIZE ((size_t)1024 * 1024)
+#define CONTROL_TIMEOUT   (5 * TIME_S) /* during the set-up, the run's own timeout names the firmware's line \
+                                        */
 
 static void resume(void *owner)
 {
@@ -51,16 +53,38 @@ static void on_request_done(void *owner, usb_transfer_t *transfer)
     wake_after(host, host->link->controller->interrupt_latency);
 }
 
+void host_open_pipe(host_t *host, usb_pipe_t *pipe, const endpoint_info_t *endpoint, const char *name)
+{
+    usb_pipe_init(pipe, host->link, name);
+    pipe->endpoint = endpoint->address;
+    pipe->packet_size = endpoint->packet_size;
+    pipe->burst = endpoint->burst;
+    pipe->completed = on_request_done;
+    pipe->owner = host;
+}
+
+int host_transfer(host_t *host, usb_pipe_t *pipe, uint8_t *bytes, uint32_t size, sim_time_t timeout)
+{
+    host->request.bytes = bytes;
+    host->request.size = size;
+    usb_submit(host->link, pipe, &host->request);
+    if (timeout != TIME_NEVER)
+        wake_after(host, timeout);
+    suspend(host);
+    if (pipe->queue.first) {
+        usb_cancel(host->link, pipe);
+        suspend(host);
+    }
+    tell(host, host->events.on_progress);
+    return host->request.status == USB_TRANSFER_OK ? (int)host->request.length : -1;
+}
+
 int host_request(host_t *host, const char *name, usb_setup_t setup, uint8_t *bytes)
 {
     host->doing = name;
     host->request.setup = setup;
-    host->request.bytes = bytes;
-    host->request.size = setup.length;
-    usb_submit(host->link, &host->control, &host->request);
-    suspend(host);
-    tell(host, host->events.on_progress);
-    return host->request.status == USB_TRANSFER_OK ? (int)host->request.length : -1;
+    return host_transfer(host, &host->control, bytes, setup.length,
+                         host->streaming ? CONTROL_TIMEOUT : TIME_NEVER);
 }
 
 unsigned host_require(host_t *host, const char *name, usb_setup_t setup, uint8_t *bytes, unsigned least)
@@ -115,17 +139,40 @@ static void run_script(void *owner)
     host_enumerate(host);
     host->driver = host->config->driver;
     if (host->driver == DRIVER_AUTO)
-        host->driver = host->configuration.has_video ? DRIVER_UVCVIDEO : DRIVER_BULK;
+        host->driver = host->configuration.has_video    ? DRIVER_UVCVIDEO
+                       : host->configuration.has_vision ? DRIVER_U3V
+                                                        : DRIVER_BULK;
     if (host->driver == DRIVER_UVCVIDEO)
         host_start_uvcvideo(host);
     else if (host->driver == DRIVER_LIBUVC)
         host_start_libuvc(host);
+    else if (host->driver == DRIVER_U3V)
+        host_start_u3v(host);
     else
         host_start_bulk(host);
     host->streaming = true;
     host->asked_at = host->link->sim->sched.now;
     tell(host, host->events.on_stream);
-    end_script(host);
+    for (;; host->errands_done++) {
+        while (!host_has_errands(host))
+            suspend(host);
+        host_run_errand(host, host->errands[host->errands_done]);
+    }
+}
+
+void host_post_errand(host_t *host, const errand_t *errand)
+{
+    if (!host_has_errands(host))
+        wake_after(host, 0);
+    host->errands = must_grow(host->errands, &host->errand_capacity, host->errand_count + 1, sizeof(void *));
+    host->errands[host->errand_count++] = errand;
+}
+
+static void on_wake(void *owner)
+{
+    host_t *host = owner;
+    if (host->sleeps_lightly)
+        wake_after(host, 0);
 }
 
 static void on_attach(void *owner)
@@ -140,7 +187,9 @@ void host_init(host_t *host, usb_link_t *link, const host_config_t *config)
 {
     *host = (host_t){.config = config, .link = link, .stack = must_alloc(SCRIPT_STACK_SIZE, 1)};
     link->on_attach = on_attach;
+    link->on_wake = on_wake;
     link->host = host;
+    host->errand_results = cJSON_CreateArray();
     coroutine_init(&host->script, host->stack, SCRIPT_STACK_SIZE, run_script, host);
     sched_timer_init(&link->sim->sched, &host->wake, RANK_HOST, resume, host);
     usb_pipe_init(&host->control, link, "control_pending");
@@ -157,4 +206,8 @@ void host_free(host_t *host)
     origins_free(&host->request.origins);
     stream_free(&host->stream);
     assembler_free(&host->assembler);
+    u3v_free(host->u3v);
+    free(host->download);
+    free(host->errands);
+    cJSON_Delete(host->errand_results);
 }

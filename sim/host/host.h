@@ -5,7 +5,9 @@
 
 #include "core/coroutine.h"
 #include "host/config.h"
+#include "host/errand.h"
 #include "host/stream.h"
+#include "host/u3v/u3v.h"
 #include "host/uvc_payload.h"
 
 typedef struct {
@@ -15,7 +17,7 @@ typedef struct {
     void *listener;
 } host_events_t;
 
-typedef struct {
+typedef struct host {
     const host_config_t *config;
     usb_link_t *link;
     host_events_t events;
@@ -27,16 +29,25 @@ typedef struct {
     usb_transfer_t request;
     const char *doing; /* the request under way, for messages; null before a device attaches */
     text_t problem;
+    bool blames_scenario; /* for it */
+    bool sleeps_lightly;  /* the device can wake it */
 
     configuration_t configuration;
     host_driver_t driver;
-    const video_mode_t *mode; /* null without UVC */
+    const video_mode_t *mode; /* null for the bulk driver */
     uint32_t frame_interval;  /* as negotiated, in 100 ns */
     bool streaming;
     sim_time_t asked_at;
+    sim_time_t stopped_at, suspended_at; /* the latest time; 0 for never */
     stream_t stream;
     assembler_t assembler;
     uvc_decoder_t decoder;
+    u3v_t *u3v;        /* null with any other driver */
+    uint8_t *download; /* a file from the device */
+
+    const errand_t **errands;
+    size_t errand_count, errand_capacity, errands_done;
+    cJSON *errand_results;
 } host_t;
 
 void host_init(host_t *host, usb_link_t *link, const host_config_t *config);
@@ -45,7 +56,15 @@ void host_free(host_t *host);
 /* The bulk driver cannot learn the frame size from the device, so its application tells it. */
 void host_cut_frames(host_t *host, uint32_t frame_bytes);
 
-/* The rest is for the set-up coroutine. */
+/* Once it streams. The caller keeps the errand. */
+void host_post_errand(host_t *host, const errand_t *errand);
+
+static inline bool host_has_errands(const host_t *host)
+{
+    return host->errands_done < host->errand_count && host->problem.length == 0;
+}
+
+/* The rest is for the coroutine. */
 
 void host_sleep(host_t *host, sim_time_t duration);
 
@@ -54,6 +73,10 @@ int host_request(host_t *host, const char *name, usb_setup_t setup, uint8_t *byt
 
 /* The same for a request without which the host cannot go on. It must move at least `least` bytes. */
 unsigned host_require(host_t *host, const char *name, usb_setup_t setup, uint8_t *bytes, unsigned least);
+
+/* A bulk pipe for host_transfer, which returns the bytes moved, or -1 after a failure or the timeout. */
+void host_open_pipe(host_t *host, usb_pipe_t *pipe, const endpoint_info_t *endpoint, const char *name);
+int host_transfer(host_t *host, usb_pipe_t *pipe, uint8_t *bytes, uint32_t size, sim_time_t timeout);
 
 _Noreturn void host_give_up(host_t *host, const char *format, ...) PRINTF_LIKE(2);
 
@@ -64,3 +87,5 @@ void host_enumerate(host_t *host);
 void host_start_uvcvideo(host_t *host);
 void host_start_libuvc(host_t *host);
 void host_start_bulk(host_t *host);
+void host_start_u3v(host_t *host);
+void host_run_errand(host_t *host, const errand_t *errand);

@@ -49,11 +49,30 @@ static void on_completed(void *owner, usb_transfer_t *transfer)
     schedule_handling(stream);
 }
 
+static void submit_idle(stream_t *stream)
+{
+    const stream_plan_t *plan = &stream->plan;
+    sched_t *sched = &stream->link->sim->sched;
+    while (stream->idle.first && (!plan->prepare || plan->prepare(plan->driver, stream->idle.first))) {
+        usb_submit(stream->link, &stream->pipe, usb_queue_take(&stream->idle));
+        if (plan->timeout)
+            sched_arm(sched, &stream->deadline, sched->now + plan->timeout);
+    }
+}
+
+static void cancel_transfers(void *owner)
+{
+    stream_t *stream = owner;
+    usb_cancel(stream->link, &stream->pipe);
+}
+
 static void handle_next(void *owner)
 {
     stream_t *stream = owner;
     usb_transfer_t *transfer = usb_queue_take(&stream->finished);
-    if (transfer->status != USB_TRANSFER_OK) {
+    if (transfer->status == USB_TRANSFER_CANCELLED) {
+        stage_drop_all(&stream->stage, &transfer->origins, DROP_CANCELLED);
+    } else if (transfer->status != USB_TRANSFER_OK) {
         if (stream->first_error == USB_TRANSFER_OK)
             stream->first_error = transfer->status;
         stage_drop_all(&stream->stage, &transfer->origins, DROP_TRANSFER_FAILED);
@@ -62,7 +81,9 @@ static void handle_next(void *owner)
     stream->stage.out += picture;
     stream->stage.next->in += picture;
     if (stream->plan.handle(stream->plan.driver, transfer))
-        usb_submit(stream->link, &stream->pipe, transfer);
+        usb_queue_add(&stream->idle, transfer);
+    origins_clear(&transfer->origins);
+    submit_idle(stream);
     schedule_handling(stream);
 }
 
@@ -75,6 +96,7 @@ void stream_init(stream_t *stream, usb_link_t *link)
     stage_init(&stream->stage, "usb", picture_bytes_inside, stream);
     ledger_add(&link->sim->ledger, &stream->stage);
     sched_timer_init(&link->sim->sched, &stream->timer, RANK_HOST, handle_next, stream);
+    sched_timer_init(&link->sim->sched, &stream->deadline, RANK_HOST, cancel_transfers, stream);
     stream->pipe.stage = &stream->stage;
     stream->pipe.completed = on_completed;
     stream->pipe.owner = stream;
@@ -88,18 +110,38 @@ void stream_start(stream_t *stream, const endpoint_info_t *endpoint, const strea
     stream->plan = *plan;
     stream->transfers = must_alloc(plan->transfers, sizeof *stream->transfers);
     for (unsigned i = 0; i < plan->transfers; i++) {
-        stream->transfers[i].bytes = must_alloc(plan->transfer_size, 1);
+        stream->transfers[i].bytes = plan->prepare ? NULL : must_alloc(plan->transfer_size, 1);
         stream->transfers[i].size = plan->transfer_size;
-        usb_submit(stream->link, &stream->pipe, &stream->transfers[i]);
+        usb_queue_add(&stream->idle, &stream->transfers[i]);
     }
+    submit_idle(stream);
+}
+
+static void free_transfers(stream_t *stream)
+{
+    for (unsigned i = 0; i < stream->plan.transfers; i++) {
+        if (!stream->plan.prepare)
+            free(stream->transfers[i].bytes);
+        origins_free(&stream->transfers[i].origins);
+    }
+    free(stream->transfers);
+    stream->transfers = NULL;
+    stream->plan.transfers = 0;
+}
+
+void stream_stop(stream_t *stream)
+{
+    cancel_transfers(stream);
+    while (stream->finished.first)
+        stage_drop_all(&stream->stage, &usb_queue_take(&stream->finished)->origins, DROP_CANCELLED);
+    sched_cancel(&stream->link->sim->sched, &stream->timer);
+    sched_cancel(&stream->link->sim->sched, &stream->deadline);
+    stream->idle = (usb_queue_t){0};
+    free_transfers(stream);
 }
 
 void stream_free(stream_t *stream)
 {
-    for (unsigned i = 0; i < stream->plan.transfers; i++) {
-        free(stream->transfers[i].bytes);
-        origins_free(&stream->transfers[i].origins);
-    }
-    free(stream->transfers);
+    free_transfers(stream);
     XXH3_freeState(stream->digest);
 }

@@ -9,6 +9,11 @@ typedef struct {
     unsigned transfers;
     uint32_t transfer_size;
     sim_time_t handling_time; /* for each transfer, besides copying it */
+    sim_time_t timeout;       /* after which a transfer is cancelled, if there is only one; or 0 */
+
+    /* For a driver that has its own memory: sets the bytes and the size, or returns false to wait. May be
+     * null. */
+    bool (*prepare)(void *driver, usb_transfer_t *transfer);
 
     /* Consumes the transfer's origins, and returns whether to submit it again. */
     bool (*handle)(void *driver, usb_transfer_t *transfer);
@@ -22,13 +27,15 @@ typedef struct {
     stream_plan_t plan;
     usb_transfer_t *transfers;
     usb_queue_t finished; /* waiting for the driver */
-    sched_timer_t timer;
+    usb_queue_t idle;
+    sched_timer_t timer, deadline;
     struct XXH3_state_s *digest;
     usb_transfer_status_t first_error;
 } stream_t;
 
 void stream_init(stream_t *stream, usb_link_t *link);
 void stream_start(stream_t *stream, const endpoint_info_t *endpoint, const stream_plan_t *plan);
+void stream_stop(stream_t *stream); /* what has not been handled is lost */
 void stream_free(stream_t *stream);
 
 /* Adds a finished transfer of any pipe, and its time, to the digest. */

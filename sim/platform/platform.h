@@ -22,23 +22,35 @@ typedef struct {
 
 /* How findings name this platform's parts. */
 typedef struct {
-    const char *capture;      /* "the GPIF" */
-    const char *buffer_count; /* the setting that sizes the ring */
-    const char *group;        /* what that setting counts buffers for */
-    const char *bus_advice;   /* how to set the bus width */
+    const char *capture;        /* "the GPIF" */
+    const char *buffer_count;   /* the define that sizes the ring in camsim's own firmware... */
+    const char *buffer_setting; /* ...and what does in any other */
+    const char *group;          /* what that setting counts buffers for */
+    const char *handler;        /* the code that passes buffers on */
+    const char *no_ring;        /* what the firmware failed to do if there are no buffers */
+
+    /* What to do about: a wrong bus width; no buffers; capture that takes nothing; an endpoint that refuses;
+     * buffers that are never passed on; data that the firmware threw away. */
+    const char *bus_advice, *no_ring_advice, *no_data_advice, *refusal_advice, *no_commit_advice,
+        *discard_advice;
 } platform_words_t;
 
 typedef struct {
     const char *name;
     const char *default_firmware;
+    const char *firmware_prefix; /* of the built-in ones that fit */
     const firmware_target_t *firmware_target;
     sensor_model_t default_sensor;
+    unsigned sensors; /* a bit for each model that fits */
     uint32_t max_pixel_clock_hz;
     platform_words_t words;
 
     void *(*create)(const board_parts_t *parts); /* a failure is left in the fault of `parts->sim` */
     void (*run)(void *board);                    /* until the scheduler is stopped */
     const cpu_t *(*cpu)(const void *board);
+    /* What its video IPs should make of a sensor's frame; null if it has none. `frame` has room to spare. */
+    void (*convert)(const sensor_mode_t *mode, const uint8_t *source, uint8_t *frame);
+    void (*press_wake_button)(void *board);           /* null if it cannot be suspended */
     void (*report)(const void *board, cJSON *report); /* adds keys of its own */
     void (*destroy)(void *board);
 } platform_t;

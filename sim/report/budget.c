@@ -4,6 +4,25 @@
 #define ROW  "      %-9s"
 #define MORE "               "
 
+static void write_converted_source(const report_t *report, const sensor_mode_t *mode, FILE *out)
+{
+    const scenario_t *scenario = report->scenario;
+    fprintf(out, ROW "%s, %ux%u as %s: up to %s\n", "Source",
+            mode->pattern_frame ? "test pattern" : sensor_model_names[scenario->sensor.model],
+            mode->shape.width, mode->shape.height, pixel_format_names[mode->shape.format],
+            show_frame_rate(1 / time_seconds(mode_frame_time(mode))).text);
+    fprintf(out, MORE "%s during a frame, %s on average\n", show_rate(mode_line_rate(mode)).text,
+            show_rate(mode_mean_rate(mode)).text);
+    if (mode->pattern_frame)
+        return;
+    sim_time_t line = mode_rows_time(mode, 1),
+               needed = clocks_to_time(mode->shape.width, scenario->platform->max_pixel_clock_hz);
+    fprintf(out, ROW "a line takes %s, and one comes every %s\n", "Pipeline", show_time(needed).text,
+            show_time(line).text);
+    if (needed > line)
+        fprintf(out, MORE "WARNING: the sensor is too fast for the pipeline\n");
+}
+
 static void write_sensor(const report_t *report, const sensor_mode_t *mode, FILE *out)
 {
     fprintf(out, ROW "%s, %ux%u %s, %u bits at %s: %s\n", "Sensor",
@@ -46,7 +65,7 @@ static void write_link(const rig_t *rig, const sensor_mode_t *mode, FILE *out)
     if (rig->link.speed == USB_SPEED_SUPER)
         fprintf(out, " in bursts of %u", pipe->burst);
     fprintf(out, ": at most %s\n", show_rate(ceiling).text);
-    if (!mode)
+    if (!mode || mode->pattern_frame) /* a pattern waits for the link */
         return;
     fprintf(out, MORE "the sensor needs %.0f %% of that during a frame\n",
             100 * mode_line_rate(mode) / ceiling);
@@ -57,12 +76,16 @@ static void write_link(const rig_t *rig, const sensor_mode_t *mode, FILE *out)
 static void write_host(const host_t *host, const sensor_mode_t *mode, FILE *out)
 {
     const stream_plan_t *plan = &host->stream.plan;
-    fprintf(out, ROW "%s, %u transfers of %s bytes queued\n", "Host", host_driver_names[host->driver],
-            plan->transfers, show_count(plan->transfer_size).text);
+    if (host->u3v)
+        fprintf(out, ROW "u3v, reads of up to %s bytes, %s\n", "Host", show_count(plan->transfer_size).text,
+                host->u3v->stream.is_async ? "posted up to 8 MiB ahead" : "one at a time");
+    else
+        fprintf(out, ROW "%s, %u transfers of %s bytes queued\n", "Host", host_driver_names[host->driver],
+                plan->transfers, show_count(plan->transfer_size).text);
     if (!host->mode)
         return;
     fprintf(out, MORE "expects %ux%u %s, %s bytes a frame\n", host->mode->width, host->mode->height,
-            host->mode->fourcc, show_count(host->mode->frame_bytes).text);
+            host->mode->format_name, show_count(host->mode->frame_bytes).text);
     if (mode && !host->mode->compressed && host->mode->frame_bytes != image_bytes(&mode->shape))
         fprintf(out, MORE "WARNING: the sensor sends %s bytes a frame\n",
                 show_count(image_bytes(&mode->shape)).text);
@@ -78,7 +101,9 @@ void report_write_budget(const report_t *report, FILE *out)
     text_add_printable(&title, report->scenario->path);
     fprintf(out, "%s %s\n", report->result == RESULT_ERROR ? "ERROR" : "VALID", title.chars);
     text_free(&title);
-    if (mode)
+    if (mode && report->scenario->platform->convert)
+        write_converted_source(report, mode, out);
+    else if (mode)
         write_sensor(report, mode, out);
     if (rig->ring.count)
         write_buffers(&rig->ring, mode, out);

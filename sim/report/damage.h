@@ -18,7 +18,7 @@ bool damage_in_line(const frame_pair_t *pair, uint32_t line);
 
 static inline bool damage_pixel_arrived(const frame_pair_t *pair, uint32_t x, uint32_t y)
 {
-    return ((uint64_t)y * pair->shape.width + x + 1) * pixel_bytes(pair->shape.format) <= pair->length;
+    return (size_t)y * pair->shape.width + x < image_pixels_in(&pair->shape, pair->length);
 }
 
 /* 0xRRGGBB. */

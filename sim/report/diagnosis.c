@@ -107,6 +107,8 @@ static incident_kind_t why_the_ring_is_full(const diagnosis_t *diagnosis, const 
     const sensor_mode_t *mode = &evidence->mode;
     if (!diagnosis->rig->host.streaming)
         return INCIDENT_HOST_NOT_STARTED;
+    if (diagnosis->rig->link.suspended)
+        return INCIDENT_SUSPENDED;
     double rate = mode_line_rate(mode), link = evidence->link_rate;
     double surplus = (rate - link) * time_seconds(mode_rows_time(mode, mode->active_rows));
     if (link > 0 && (mode_mean_rate(mode) > link || surplus > (double)ring_bytes(ring)))
@@ -125,7 +127,8 @@ static incident_kind_t why_the_ring_is_full(const diagnosis_t *diagnosis, const 
 /* A passing hitch is a finding of its own each time. Anything else is one fault that keeps showing. */
 static int record(diagnosis_t *diagnosis, incident_t incident, incident_kind_t kind)
 {
-    bool passing = kind == INCIDENT_HOST_PAUSE || kind == INCIDENT_CPU_LATE;
+    bool passing = kind == INCIDENT_HOST_PAUSE || kind == INCIDENT_CPU_LATE ||
+                   kind == INCIDENT_PACKET_DAMAGED || kind == INCIDENT_PACKET_MISSING;
     int last = NO_INCIDENT, alike = 0;
     for (size_t i = 0; i < diagnosis->incident_count; i++) {
         if (diagnosis->incidents[i].kind == kind) {
@@ -134,7 +137,7 @@ static int record(diagnosis_t *diagnosis, incident_t incident, incident_kind_t k
         }
     }
     bool continues =
-        last != NO_INCIDENT && last == diagnosis->open &&
+        last != NO_INCIDENT && last == diagnosis->open && kind <= INCIDENT_CPU_LATE &&
         (kind != INCIDENT_HOST_PAUSE || diagnosis->incidents[last].silence.start == incident.silence.start);
     if (last != NO_INCIDENT && (!passing || continues || alike == MAX_INCIDENTS_OF_A_KIND))
         return last;
@@ -209,10 +212,14 @@ static int spoilt_in_host(diagnosis_t *diagnosis, int32_t number)
     sim_time_t since = tally->frames[MAX(number - 1, 0)].started_at;
     if (clue_since(diagnosis, CLUE_BUS_WIDTH, since))
         return open_incident(diagnosis, number, INCIDENT_BUS_WIDTH, CLUE_BUS_WIDTH);
-    if (asked && !asked->compressed && asked->frame_bytes != tally_frame_bytes(tally, frame))
+    if (!tally_is_as_asked(tally, tally_mode(tally, frame)))
         return open_incident(diagnosis, number, INCIDENT_FRAME_SIZE, CLUE_BUS_WIDTH);
     if (asked && diagnosis->rig->host.assembler.capacity < tally_frame_bytes(tally, frame))
         return open_incident(diagnosis, number, INCIDENT_FRAME_BUFFER_SIZE, CLUE_BUS_WIDTH);
+    if (clue_since(diagnosis, CLUE_STREAM_OUT_OF_STEP, since))
+        return open_incident(diagnosis, number, INCIDENT_STREAM_OUT_OF_STEP, CLUE_STREAM_OUT_OF_STEP);
+    if (frame->loss_stage && frame->loss_reason == DROP_CANCELLED) /* the read timed out */
+        return open_incident(diagnosis, number, INCIDENT_HOST_SLOW, CLUE_COMMIT_REFUSED);
     if (diagnosis->open != NO_INCIDENT)
         return diagnosis->open;
     if (diagnosis->rig->host.stream.first_error != USB_TRANSFER_OK)
@@ -227,9 +234,40 @@ static int spoilt_in_host(diagnosis_t *diagnosis, int32_t number)
     return record(diagnosis, gather_evidence(diagnosis, number), INCIDENT_UNEXPLAINED);
 }
 
+static int cut_in_pipeline(diagnosis_t *diagnosis, int32_t number, drop_reason_t reason)
+{
+    if (reason == DROP_TOO_FAST || reason == DROP_IN_VIDEO_BLOCK)
+        return open_incident(diagnosis, number,
+                             reason == DROP_TOO_FAST ? INCIDENT_PIPELINE_OVERFLOW : INCIDENT_VIDEO_BLOCK,
+                             CLUE_PIPELINE_SIZE);
+    if (reason == DROP_WRONG_SIZE)
+        return open_incident(diagnosis, number, INCIDENT_PIPELINE_SIZE, CLUE_PIPELINE_SIZE);
+    clue_kind_t latest =
+        diagnosis->clue_times[CLUE_BAD_HEADER_ECC] > diagnosis->clue_times[CLUE_BAD_PAYLOAD_CRC]
+            ? CLUE_BAD_HEADER_ECC
+            : CLUE_BAD_PAYLOAD_CRC;
+    if (clue_since(diagnosis, latest, diagnosis->tally->frames[number].started_at - 1))
+        return open_incident(diagnosis, number, INCIDENT_PACKET_DAMAGED, latest);
+    incident_t evidence = gather_evidence(diagnosis, number);
+    evidence.clue.actual = reason;
+    return record(diagnosis, evidence, INCIDENT_PACKET_MISSING);
+}
+
+/* The frame began before the stream was running again. */
+static bool is_lost_to_a_stop(const diagnosis_t *diagnosis, int32_t number)
+{
+    sim_time_t stopped = diagnosis->rig->host.stopped_at;
+    sim_time_t resumed = diagnosis->clue_times[CLUE_CAPTURE_STARTED];
+    return stopped && (resumed < stopped || diagnosis->tally->frames[number].started_at < resumed);
+}
+
 static int classify_drop(diagnosis_t *diagnosis, origin_t bytes, drop_reason_t reason)
 {
     int32_t frame = bytes.frame;
+    if (is_lost_to_a_stop(diagnosis, frame))
+        return record(diagnosis, gather_evidence(diagnosis, frame), INCIDENT_HOST_STOPPED);
+    if (drop_is_in_pipeline(reason))
+        return cut_in_pipeline(diagnosis, frame, reason);
     if (drop_is_in_host(reason))
         return spoilt_in_host(diagnosis, frame);
     if (diagnosis->out_of_step && diagnosis->open != NO_INCIDENT)
@@ -314,6 +352,8 @@ static void on_clue(void *listener, clue_t clue)
         diagnosis->out_of_step = true;
     } else if (clue.kind == CLUE_RING_STARTED && !fresh) {
         diagnosis->incidents[diagnosis->open].restarts++;
+        diagnosis->out_of_step = false;
+    } else if (clue.kind == CLUE_FRAME_ADMITTED) {
         diagnosis->out_of_step = false;
     }
 }

@@ -1,4 +1,5 @@
-/* For each kind of incident: why it happened, and what to change. A full ring has a file of its own. */
+/* For each kind of incident: why it happened, and what to change. A full ring and a video pipeline have
+ * files of their own. */
 #include "report/explain.h"
 
 void tell_place(const subject_t *s, cpu_place_t place)
@@ -13,7 +14,7 @@ void tell_place(const subject_t *s, cpu_place_t place)
 const char *count_setting(const rig_t *rig)
 {
     return rig->scenario->firmware.is_builtin ? rig->scenario->platform->words.buffer_count
-                                              : "the count in the DMA configuration";
+                                              : rig->scenario->platform->words.buffer_setting;
 }
 
 static bool interrupt_is_ignored(const subject_t *s)
@@ -114,11 +115,22 @@ static void frame_size(const subject_t *s)
 {
     const image_shape_t *shape = &s->mode->shape;
     const video_mode_t *asked = s->rig->host.mode;
+    if (s->rig->host.u3v) {
+        text_add(s->message,
+                 "The camera sends %ux%u %s, %s bytes a frame, but its features promise the host %ux%u %s, "
+                 "%s bytes.",
+                 shape->width, shape->height, pixel_format_names[shape->format],
+                 show_count(image_bytes(shape)).text, asked->width, asked->height, asked->format_name,
+                 show_count(asked->frame_bytes).text);
+        text_add(s->advice, "Set the sensor and the pipeline up from Width, Height and PixelFormat, and work "
+                            "PayloadSize out from the same.");
+        return;
+    }
     text_add(s->message,
              "The sensor sends %ux%u %s, %s bytes a frame, but the descriptors promise the host %ux%u %s, %s "
              "bytes, at %s.",
              shape->width, shape->height, pixel_format_names[shape->format],
-             show_count(image_bytes(shape)).text, asked->width, asked->height, asked->fourcc,
+             show_count(image_bytes(shape)).text, asked->width, asked->height, asked->format_name,
              show_count(asked->frame_bytes).text, usb_speed_title(s->rig->link.speed));
     text_add(s->advice, "Make the sensor's output and the frame descriptor agree. If the firmware changes "
                         "the sensor's mode as the stream starts, raise run.settle.");
@@ -207,16 +219,14 @@ static void not_capturing(const subject_t *s)
                             "that asks for it.");
     } else if (!s->diagnosis->clue_times[CLUE_RING_STARTED]) {
         s->finding->cause = CAUSE_FIRMWARE_FAULT;
-        text_add(s->message, "The firmware started %s, but never a DMA channel that takes its data.",
-                 s->words->capture);
+        text_add(s->message, "The firmware started %s, but %s.", s->words->capture, s->words->no_ring);
         tell_refusal(s->finding, rig);
-        text_add(s->advice, "Create the channel and start its transfer before %s.", s->words->capture);
+        text_add(s->advice, "%s", s->words->no_ring_advice);
     } else if (rig->sim.ledger.stages->out == 0) {
         s->finding->cause = CAUSE_NO_SENSOR_DATA;
         text_add(s->message, "The firmware started %s, but it never took a byte of picture.",
                  s->words->capture);
-        text_add(s->advice, "Check that the polarities of FV and LV, and their pins, are those that the "
-                            "state machine tests.");
+        text_add(s->advice, "%s", s->words->no_data_advice);
     } else if (started > s->diagnosis->tally->start.at) {
         text_add(s->message, "The firmware started %s only %s after the host asked for the stream.",
                  s->words->capture, show_time(started - rig->host.asked_at).text);
@@ -237,8 +247,7 @@ static void firmware_discarded(const subject_t *s)
         s->message,
         "Nothing had overflowed: the firmware itself stopped the stream, or did not commit these bytes.");
     tell_place(s, s->incident->place);
-    text_add(s->advice, "Check the length that is committed, and whether a frame timer expires while a slow "
-                        "sensor is still sending.");
+    text_add(s->advice, "%s", s->words->discard_advice);
 }
 
 static void transfer_failed(const subject_t *s)
@@ -246,14 +255,15 @@ static void transfer_failed(const subject_t *s)
     const stream_t *stream = &s->rig->host.stream;
     if (stream->first_error == USB_TRANSFER_STALLED) {
         text_add(s->message, "The firmware stalled the stream endpoint.");
-        text_add(s->advice, "Look for the CyU3PUsbStall call that names it.");
+        text_add(s->advice, "Look for where it stalls that endpoint, and why.");
         return;
     }
     text_add(s->message,
              "The camera sent a packet that did not fit: the host expects packets of up to %u bytes, in "
              "transfers of %s.",
              stream->pipe.packet_size, show_count(stream->plan.transfer_size).text);
-    text_add(s->advice, "Make wMaxPacketSize and dwMaxPayloadTransferSize cover what the firmware sends.");
+    text_add(s->advice, "Make wMaxPacketSize and %s cover what the firmware sends.",
+             s->rig->host.u3v ? "the sizes in the SIRM" : "dwMaxPayloadTransferSize");
 }
 
 static void bad_header(const subject_t *s)
@@ -308,6 +318,14 @@ static const struct {
     [INCIDENT_TRANSFER_FAILED] = {CAUSE_FIRMWARE_FAULT, transfer_failed},
     [INCIDENT_BAD_HEADER] = {CAUSE_FIRMWARE_FAULT, bad_header},
     [INCIDENT_SENSOR_STOPPED] = {CAUSE_NO_SENSOR_DATA, sensor_stopped},
+    [INCIDENT_PACKET_DAMAGED] = {CAUSE_CSI2_ERROR, explain_packet_damaged},
+    [INCIDENT_PACKET_MISSING] = {CAUSE_CSI2_ERROR, explain_packet_missing},
+    [INCIDENT_PIPELINE_OVERFLOW] = {CAUSE_PIPELINE_OVERFLOW, explain_pipeline_overflow},
+    [INCIDENT_PIPELINE_SIZE] = {CAUSE_FRAME_SIZE_MISMATCH, explain_pipeline_size},
+    [INCIDENT_VIDEO_BLOCK] = {CAUSE_PIPELINE_OVERFLOW, explain_video_block},
+    [INCIDENT_STREAM_OUT_OF_STEP] = {CAUSE_FIRMWARE_FAULT, explain_stream_out_of_step},
+    [INCIDENT_HOST_STOPPED] = {CAUSE_HOST_BACKPRESSURE, explain_host_stopped},
+    [INCIDENT_SUSPENDED] = {CAUSE_LINK_POWER, explain_suspended},
     [INCIDENT_UNEXPLAINED] = {CAUSE_UNEXPLAINED, unexplained},
 };
 

@@ -25,3 +25,12 @@ void explain_host_not_started(const subject_t *s);
 void explain_link_too_slow(const subject_t *s);
 void explain_endpoint_refuses(const subject_t *s);
 void explain_cpu_late(const subject_t *s);
+
+void explain_packet_damaged(const subject_t *s);
+void explain_packet_missing(const subject_t *s);
+void explain_pipeline_overflow(const subject_t *s);
+void explain_pipeline_size(const subject_t *s);
+void explain_video_block(const subject_t *s);
+void explain_stream_out_of_step(const subject_t *s);
+void explain_host_stopped(const subject_t *s);
+void explain_suspended(const subject_t *s);

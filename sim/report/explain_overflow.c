@@ -122,8 +122,7 @@ void explain_endpoint_refuses(const subject_t *s)
              "nothing to send.",
              s->rig->host.stream.pipe.endpoint);
     tell_refusal(s->finding, s->rig);
-    text_add(s->advice, "Check that this endpoint is enabled, that it has not been left NAKing, and that the "
-                        "channel's consumer socket is the one with its number.");
+    text_add(s->advice, "%s", s->words->refusal_advice);
 }
 
 void explain_cpu_late(const subject_t *s)
@@ -132,8 +131,7 @@ void explain_cpu_late(const subject_t *s)
     if (s->rig->host.stream.pipe.bytes == 0 && !incident->place.address) {
         s->finding->cause = CAUSE_FIRMWARE_FAULT;
         text_add(s->message, "The buffers filled, and the firmware never committed one.");
-        text_add(s->advice, "Check that the channel has a callback and notifies it of produce events, or "
-                            "that a thread polls it, and what the commit returns.");
+        text_add(s->advice, "%s", s->words->no_commit_advice);
         return;
     }
     text_add(s->message,
@@ -146,7 +144,7 @@ void explain_cpu_late(const subject_t *s)
     text_add(
         s->advice,
         "A buffer fills every %s, and the firmware must keep that pace. Keep prints, sleeps and I2C out of "
-        "the DMA callback and of threads above it, or use larger buffers. More buffers help only against a "
+        "%s, or use larger buffers. More buffers help only against a "
         "passing delay.",
-        show_time(seconds_to_time(s->ring->capacity / mode_line_rate(s->mode))).text);
+        show_time(seconds_to_time(s->ring->capacity / mode_line_rate(s->mode))).text, s->words->handler);
 }

@@ -37,8 +37,8 @@ static const char *place_of_drop(drop_reason_t reason)
 {
     if (reason >= DROP_BAD_HEADER)
         return "in the host's driver";
-    if (reason == DROP_TRANSFER_FAILED)
-        return "in a failed USB transfer";
+    if (drop_is_in_host(reason))
+        return reason == DROP_CANCELLED ? "in a cancelled USB transfer" : "in a failed USB transfer";
     return reason >= DROP_UNALIGNED ? "in the camera's buffers" : NULL;
 }
 
@@ -92,8 +92,9 @@ static void tell_consequences(finding_t *finding, const diagnosis_t *diagnosis, 
         text_add(message, "%s %s frame%s with wrong bytes", lost ? ", and got" : " The application got",
                  show_count(corrupt).text, plural(corrupt));
     const host_t *host = &diagnosis->rig->host;
-    bool discarded = lost && host->driver == DRIVER_UVCVIDEO && host->assembler.stage.dropped;
-    text_add(message, "%s.", discarded ? " (uvcvideo discards incomplete ones)" : "");
+    if (lost && host->assembler.stage.dropped && (host->driver == DRIVER_UVCVIDEO || host->u3v))
+        text_add(message, " (%s discards incomplete ones)", host->u3v ? "Aravis" : "uvcvideo");
+    text_add(message, ".");
 }
 
 static void set_extent(finding_t *finding, const incident_t *incident)
@@ -220,19 +221,7 @@ static void explain_silent_sensor(finding_t *finding, const diagnosis_t *diagnos
     }
     text_add(&finding->message, "The host asked for the stream, and then no frame began for %s: ",
              show_time(scenario->timeout).text);
-    if (scenario->sensor.model == SENSOR_NONE) {
-        text_add(&finding->message, "the sensor socket is empty, so there is no pixel clock, FV or LV.");
-        text_add(&finding->advice,
-                 "Describe a sensor in the scenario, or give run.time for a stream without frames.");
-    } else {
-        const mt9m114_t *chip = &rig->sensor.mt9m114;
-        text_add(&finding->message,
-                 chip->in_reset ? "the sensor is held in reset." : "the sensor is not streaming.");
-        text_add(&finding->advice,
-                 chip->in_reset ? "Drive the sensor's reset pin high."
-                                : "Check the firmware's sensor set-up: it must write a mode that the sensor "
-                                  "accepts, and then issue the Change-Config command.");
-    }
+    sensor_explain_silence(&rig->sensor, &finding->message, &finding->advice);
 }
 
 void findings_from_standstill(findings_t *findings, const diagnosis_t *diagnosis)
@@ -240,13 +229,15 @@ void findings_from_standstill(findings_t *findings, const diagnosis_t *diagnosis
     const rig_t *rig = diagnosis->rig;
     if (add_out_of_memory(findings, diagnosis))
         return;
-    finding_t *finding = findings_add(
-        findings, rig->host.streaming ? CAUSE_NO_SENSOR_DATA : CAUSE_FIRMWARE_FAULT, rig->sim.sched.now);
-    if (rig->host.streaming) {
+    bool gave_up = rig->host.problem.length;
+    finding_t *finding =
+        findings_add(findings, gave_up ? CAUSE_FIRMWARE_FAULT : CAUSE_NO_SENSOR_DATA, rig->sim.sched.now);
+    if (!gave_up) {
         explain_silent_sensor(finding, diagnosis);
         return;
     }
-    text_add(&finding->message, "The host could not start the stream: %s.", text_string(&rig->host.problem));
+    text_add(&finding->message, "The host could not %s: %s.",
+             rig->host.streaming ? "go on" : "start the stream", text_string(&rig->host.problem));
     tell_refusal(finding, rig);
     text_add(&finding->advice,
              "Check the firmware's descriptors and request handlers, and the scenario's host keys.");

@@ -9,7 +9,7 @@
 static bool write_png(const char *path, const image_shape_t *shape, const host_frame_t *frame)
 {
     size_t pixels = (size_t)shape->width * shape->height, length = MIN(frame->length, image_bytes(shape));
-    size_t present = length / pixel_bytes(shape->format);
+    size_t present = image_pixels_in(shape, length);
     uint8_t *whole = memcpy(must_alloc(image_bytes(shape), 1), frame->bytes, length);
     rgb_image_t image = {shape->width, shape->height, must_alloc(pixels, 3)};
     pixel_decode_image(shape, whole, image.rgb);

@@ -9,8 +9,10 @@
 #define MAX_DATA_BYTES (64U * 1024 * 1024) /* Wireshark refuses a record of more than twice this */
 #define URB_DIR_IN     0x0200
 
-static const int statuses[] = {
-    [USB_TRANSFER_OK] = 0, [USB_TRANSFER_STALLED] = -EPIPE, [USB_TRANSFER_OVERFLOW] = -EOVERFLOW};
+static const int statuses[] = {[USB_TRANSFER_OK] = 0,
+                               [USB_TRANSFER_STALLED] = -EPIPE,
+                               [USB_TRANSFER_OVERFLOW] = -EOVERFLOW,
+                               [USB_TRANSFER_CANCELLED] = -ENOENT};
 
 static void write_record(capture_t *capture, pcap_usb_header_mmapped *header, const uint8_t *data,
                          uint32_t length)

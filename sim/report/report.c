@@ -71,7 +71,7 @@ static void add_setup(cJSON *root, const tally_t *tally)
         cJSON *sensor = cJSON_AddObjectToObject(root, "sensor");
         add_count(sensor, "width", mode->shape.width);
         add_count(sensor, "height", mode->shape.height);
-        add_text(sensor, "format", pixel_format_names[mode->shape.format]);
+        add_text(sensor, "format", pixel_format_names[mode_sensor_shape(mode)->format]);
         add_count(sensor, "pclk_hz", mode->pclk_hz);
         add_rounded(sensor, "frames_per_s", 1 / time_seconds(mode_frame_time(mode)));
     }
@@ -83,9 +83,25 @@ static void add_setup(cJSON *root, const tally_t *tally)
     if (host->mode) {
         add_count(json, "width", host->mode->width);
         add_count(json, "height", host->mode->height);
-        add_text(json, "format", host->mode->fourcc);
+        add_text(json, "format", host->mode->format_name);
         add_rounded(json, "frames_per_s", host->frame_interval ? 1e7 / host->frame_interval : 0);
     }
+}
+
+static void add_requests(cJSON *root, const host_t *host)
+{
+    const u3v_t *u3v = host->u3v;
+    if (host->errand_results->child)
+        cJSON_AddItemToObject(root, "requests", cJSON_Duplicate(host->errand_results, true));
+    if (!u3v)
+        return;
+    cJSON *json = cJSON_AddObjectToObject(root, "u3v");
+    add_text(json, "guid", u3v->guid);
+    add_count(json, "missed_blocks", u3v->stream.missed_blocks);
+    add_count(json, "overrun_trailers", u3v->stream.overrun_trailers);
+    add_count(json, "discarded_trailers", u3v->stream.discarded_trailers);
+    add_count(json, "test_events", u3v->test_events);
+    add_count(json, "frame_start_events", u3v->frame_start_events);
 }
 
 static void add_ledger(cJSON *root, const ledger_t *ledger)
@@ -160,6 +176,7 @@ static cJSON *describe_run(const report_t *report)
     if (rig) {
         add_setup(root, tally);
         report->scenario->platform->report(rig->board, root);
+        add_requests(root, &rig->host);
         add_ledger(root, &rig->sim.ledger);
     }
     add_findings(root, &report->findings);
@@ -198,7 +215,7 @@ cJSON *report_frame_entry(const tally_t *tally, size_t index)
     add_count(entry, "frame", index);
     add_text(entry, "fate", fate_names[frame->fate]);
     add_time(entry, "start_ns", frame->started_at);
-    add_time(entry, "end_ns", tally_frame_end(tally, frame));
+    add_time(entry, "end_ns", frame->ended_at);
     add_unless_negative(entry, "delivered_ns", frame->judged ? frame->delivered_at / TIME_NS : -1);
     add_count(entry, "bytes", frame->delivered);
     add_count(entry, "payloads", frame->payloads);

@@ -28,7 +28,8 @@ void report_describe_setup(const report_t *report, text_t *text)
     const rig_t *rig = report->tally->rig;
     const sensor_mode_t *mode = tally_main_mode(report->tally);
     if (mode)
-        text_add(text, "%s %ux%u %s at %s -> ", sensor_model_names[report->scenario->sensor.model],
+        text_add(text, "%s %ux%u %s at %s -> ",
+                 mode->pattern_frame ? "test pattern" : sensor_model_names[report->scenario->sensor.model],
                  mode->shape.width, mode->shape.height, pixel_format_names[mode->shape.format],
                  show_frame_rate(1 / time_seconds(mode_frame_time(mode))).text);
     text_add(text, "%s -> %s -> %s", report->scenario->firmware.name, usb_speed_title(rig->link.speed),

@@ -10,6 +10,8 @@ const char *const fate_names[] = {"lost", "corrupt", "intact"};
 void tally_init(tally_t *tally, rig_t *rig)
 {
     *tally = (tally_t){.rig = rig, .frame_capacity = rig->scenario->frames + UNCOUNTED_FRAMES};
+    tally->expected = must_alloc(1, sizeof *tally->expected);
+    *tally->expected = (expected_t){.picture = &rig->picture, .platform = rig->scenario->platform};
     tally->frames =
         must_alloc(tally->frame_capacity, sizeof *tally->frames); /* takes memory only as it is used */
     signal_init(&tally->counting, &rig->sim.trace, "frames", "counted", 1);
@@ -21,6 +23,8 @@ void tally_free(tally_t *tally)
 {
     free(tally->frames);
     free(tally->modes);
+    expected_free(tally->expected);
+    free(tally->expected);
 }
 
 static span_mark_t mark_now(const rig_t *rig)
@@ -59,6 +63,7 @@ const frame_record_t *tally_add_frame(tally_t *tally, const sensor_mode_t *mode,
         must_grow(tally->frames, &tally->frame_capacity, tally->frame_count + 1, sizeof *tally->frames);
     frame_record_t *frame = &tally->frames[tally->frame_count];
     *frame = (frame_record_t){.started_at = tally->rig->sim.sched.now,
+                              .ended_at = tally->rig->sim.sched.now + mode_last_pixel_time(mode),
                               .mode = (uint32_t)tally->mode_count - 1,
                               .picture = (uint32_t)(tally->frame_count++ - tally->first_counted),
                               .incident = NO_INCIDENT};
@@ -85,15 +90,15 @@ static int32_t share_out(tally_t *tally, const origins_t *origins)
     return owner;
 }
 
-/* Returns the offset of the first byte that differs, or the size if none does. */
-static uint32_t compare(rig_t *rig, const image_shape_t *shape, uint32_t index, const host_frame_t *received)
+bool tally_is_as_asked(const tally_t *tally, const sensor_mode_t *mode)
 {
-    bool cached = image_shapes_equal(&rig->picture.canvas.shape, shape);
-    uint8_t *copy = cached ? NULL : picture_copy_frame(&rig->picture, shape, index);
-    const uint8_t *expected = cached ? picture_frame(&rig->picture, shape, index) : copy;
-    uint32_t same = first_difference(expected, received->bytes, MIN(received->length, image_bytes(shape)));
-    free(copy);
-    return same;
+    const video_mode_t *asked = tally->rig->host.mode;
+    pixel_format_t format = mode->shape.format;
+    if (!asked || asked->compressed)
+        return true;
+    return asked->frame_bytes == image_bytes(&mode->shape) &&
+           (!asked->pfnc || (pixel_from_pfnc(asked->pfnc, &format) && format == mode->shape.format &&
+                             (!asked->width || asked->width == mode->shape.width)));
 }
 
 int32_t tally_judge(tally_t *tally, const host_frame_t *received)
@@ -102,15 +107,15 @@ int32_t tally_judge(tally_t *tally, const host_frame_t *received)
     if (number == NO_FRAME)
         return NO_FRAME;
     frame_record_t *frame = &tally->frames[number];
-    const video_mode_t *asked = tally->rig->host.mode;
+    const sensor_mode_t *mode = tally_mode(tally, frame);
     uint32_t size = tally_frame_bytes(tally, frame);
-    uint32_t same = compare(tally->rig, &tally_mode(tally, frame)->shape, frame->picture, received);
-    bool as_asked = !asked || asked->compressed || asked->frame_bytes == size;
+    uint32_t same = first_difference(expected_frame(tally->expected, mode, frame->picture), received->bytes,
+                                     MIN(received->length, size));
     frame->judged = true;
     frame->delivered_at = tally->rig->sim.sched.now;
     frame->payloads = received->payloads;
     frame->last_payload = received->last_payload;
-    if (same == size && received->length == size && as_asked) {
+    if (same == size && received->length == size && tally_is_as_asked(tally, mode)) {
         frame->fate = FATE_INTACT;
     } else if (!frame->loss_stage) {
         frame->loss_offset = MIN(same, size - 1);
@@ -121,12 +126,9 @@ int32_t tally_judge(tally_t *tally, const host_frame_t *received)
 
 uint8_t *tally_copy_picture(const tally_t *tally, const frame_record_t *frame)
 {
-    picture_t *picture = &tally->rig->picture;
-    const image_shape_t *shape = &tally_mode(tally, frame)->shape;
-    if (!image_shapes_equal(&picture->canvas.shape, shape))
-        return picture_copy_frame(picture, shape, frame->picture);
-    return memcpy(must_alloc_frames(image_bytes(shape)), picture_frame(picture, shape, frame->picture),
-                  image_bytes(shape));
+    uint32_t size = tally_frame_bytes(tally, frame);
+    return memcpy(must_alloc_frames(size),
+                  expected_frame(tally->expected, tally_mode(tally, frame), frame->picture), size);
 }
 
 void tally_forget_unfinished(tally_t *tally)
@@ -158,7 +160,7 @@ totals_t tally_totals(const tally_t *tally)
         totals.bytes_delivered += frame->delivered;
         if (frame->fate != FATE_INTACT)
             continue;
-        sim_time_t latency = frame->delivered_at - tally_frame_end(tally, frame);
+        sim_time_t latency = frame->delivered_at - frame->ended_at;
         totals.least_latency = totals.an_intact_frame ? MIN(totals.least_latency, latency) : latency;
         totals.most_latency = MAX(totals.most_latency, latency);
         totals.an_intact_frame = frame;

@@ -1,6 +1,7 @@
 /* What became of each frame that the sensor began, and the totals over the counted span. */
 #pragma once
 
+#include "report/expected.h"
 #include "report/rig.h"
 
 #define NO_INCIDENT (-1)
@@ -14,8 +15,8 @@ typedef enum {
 extern const char *const fate_names[];
 
 typedef struct {
-    sim_time_t started_at, delivered_at;
-    uint32_t mode; /* an index into the tally's modes */
+    sim_time_t started_at, ended_at, delivered_at; /* it ends with its last pixel */
+    uint32_t mode;                                 /* an index into the tally's modes */
     uint32_t picture;
     uint32_t delivered, dropped; /* its own bytes */
     uint32_t payloads, last_payload;
@@ -38,6 +39,7 @@ typedef struct {
 
 typedef struct {
     rig_t *rig;
+    expected_t *expected;
     frame_record_t *frames; /* by the sensor's count from power-on */
     size_t frame_count, frame_capacity;
     sensor_mode_t *modes;
@@ -94,11 +96,6 @@ static inline bool tally_is_accounted_for(const tally_t *tally, const frame_reco
     return frame->delivered + frame->dropped >= tally_frame_bytes(tally, frame);
 }
 
-static inline sim_time_t tally_frame_end(const tally_t *tally, const frame_record_t *frame)
-{
-    return frame->started_at + mode_last_pixel_time(tally_mode(tally, frame));
-}
-
 static inline bool tally_is_counted(const tally_t *tally, int32_t frame)
 {
     return (size_t)frame - tally->first_counted < tally->counted;
@@ -109,7 +106,10 @@ static inline frame_record_t *tally_counted_frame(const tally_t *tally, size_t i
     return &tally->frames[tally->first_counted + index];
 }
 
-/* The bytes that the sensor sent as this frame, for the caller to free. */
+/* Whether frames of this mode are what the host asked for. */
+bool tally_is_as_asked(const tally_t *tally, const sensor_mode_t *mode);
+
+/* The bytes that the host should get of this frame, for the caller to free. */
 uint8_t *tally_copy_picture(const tally_t *tally, const frame_record_t *frame);
 
 /* The mode that describes the run: that of frame 0, or else the latest. Null if the sensor never began a

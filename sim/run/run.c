@@ -40,6 +40,16 @@ static void stand_still(void *owner)
     stop(run);
 }
 
+static void on_host_giving_up(void *owner)
+{
+    run_t *run = owner;
+    const host_t *host = &run->rig.host;
+    if (host->blames_scenario)
+        text_add(&run->bad_input, "%s: %s%s", run->rig.scenario->path, host->problem.chars,
+                 strchr(".?", host->problem.chars[host->problem.length - 1]) ? "" : ".");
+    stand_still(run);
+}
+
 static void report_hang(run_t *run, cpu_place_t place, const char *symptom)
 {
     sim_t *sim = &run->rig.sim;
@@ -58,8 +68,9 @@ static void on_timeout(void *owner)
     const rig_t *rig = &run->rig;
     const host_t *host = &rig->host;
 
-    if ((host->streaming && (rig->sensor.raster.running || !rig->scenario->frames)) ||
-        host->wake.when != TIME_NEVER) {
+    bool frames_go_on =
+        rig->sensor.raster.running && (!sensor_is_held_up(&rig->sensor) || host->stream.pipe.paused);
+    if ((host->streaming && (frames_go_on || !rig->scenario->frames)) || host->wake.when != TIME_NEVER) {
         on_progress(run);
     } else if (host->streaming || diagnosis_ran_out_of_memory(&run->diagnosis)) {
         stand_still(run);
@@ -97,7 +108,7 @@ static void drain(void *owner)
     bool spinning = spinner.spun >= SUSPICIOUS_SPIN && diagnosis_blames_cpu(&run->diagnosis);
     if (spinning && spinner.spun >= run->rig.scenario->timeout)
         report_hang(run, spinner, "it did not leave a loop");
-    else if (is_worth_draining(run) ||
+    else if (is_worth_draining(run) || host_has_errands(&run->rig.host) ||
              (spinning && now(run) - run->tally.end.at < 2 * run->rig.scenario->timeout))
         arm_after(run, &run->drain_timer, DRAIN_POLL);
     else
@@ -175,15 +186,21 @@ static uint32_t on_sensor_frame(void *owner, const sensor_mode_t *mode)
     script_frame_begins(&run->script, run->tally.counted - 1, mode);
     if (run->options.progress && rig->scenario->frames)
         *run->options.progress = (double)run->tally.counted / rig->scenario->frames;
-    if (!picture_fits(&rig->picture, &mode->shape)) {
+    if (!mode->pattern_frame && !picture_fits(&rig->picture, mode_sensor_shape(mode))) {
         text_add(&run->bad_input,
                  "%s: sensor.picture.raw: the firmware set the sensor to frames of %s bytes, and the file "
                  "has %s. Give a whole number of such frames.",
-                 rig->scenario->path, show_count(image_bytes(&mode->shape)).text,
+                 rig->scenario->path, show_count(image_bytes(mode_sensor_shape(mode))).text,
                  show_count(rig->picture.raw_size).text);
         stop(run);
     }
     return frame->picture;
+}
+
+static void on_frame_end(void *owner, int32_t frame)
+{
+    run_t *run = owner;
+    run->tally.frames[frame].ended_at = now(run);
 }
 
 static void show_host_frame(const run_t *run, int32_t number, const host_frame_t *received, bool delivered)
@@ -252,8 +269,9 @@ run_t *run_create(const scenario_t *scenario, const run_options_t *options)
     diagnosis_init(&run->diagnosis, rig, &run->tally);
     script_init(&run->script, rig);
     rig->sensor.on_frame = on_sensor_frame;
+    rig->sensor.on_frame_end = on_frame_end;
     rig->sensor.listener = run;
-    rig->host.events = (host_events_t){on_progress, on_stream, stand_still, run};
+    rig->host.events = (host_events_t){on_progress, on_stream, on_host_giving_up, run};
     rig->host.assembler.on_frame = on_host_frame;
     rig->host.assembler.on_discard = on_discarded_frame;
     rig->host.assembler.application = run;
@@ -298,6 +316,8 @@ void run_report(run_t *run, report_t *report)
     *report = (report_t){.scenario = run->rig.scenario, .tally = &run->tally};
     if (run->interrupted)
         note_interruption(run);
+    if (sim->camera_gone)
+        tally_forget_unfinished(&run->tally);
     const stage_t *unbalanced = ledger_first_imbalance(&sim->ledger);
     if (unbalanced)
         sim_fail(sim, CAUSE_UNEXPLAINED, "This is a fault in camsim. Please report it, with the scenario.",
@@ -321,6 +341,7 @@ void run_destroy(run_t *run)
     tally_free(&run->tally);
     host_free(&run->rig.host);
     run->rig.scenario->platform->destroy(run->rig.board);
+    imx219_free(&run->rig.sensor.imx219);
     picture_close(&run->rig.picture);
     text_free(&run->bad_input);
     free(run);

@@ -28,10 +28,20 @@ static void arm(script_t *script)
 static void fire(void *owner)
 {
     script_t *script = owner;
+    rig_t *rig = script->rig;
     const scenario_event_t *event = script->due[--script->due_count].event;
     switch (event->action) {
     case ACTION_HOST_STALL:
         stall_host(script, event->duration);
+        break;
+    case ACTION_PACKET_FAULT:
+        imx219_add_fault(&rig->sensor.imx219, &event->fault);
+        break;
+    case ACTION_ERRAND:
+        host_post_errand(&rig->host, &event->errand);
+        break;
+    case ACTION_WAKE_BUTTON:
+        rig->scenario->platform->press_wake_button(rig->board);
         break;
     }
     arm(script);
@@ -78,7 +88,10 @@ void script_frame_begins(script_t *script, size_t frame, const sensor_mode_t *mo
     while (script->next_by_frame < script->frame_event_count &&
            script->by_frame[script->next_by_frame]->frame == frame) {
         const scenario_event_t *event = script->by_frame[script->next_by_frame++];
-        add_due(script, clocks_to_time(mode_line_start(mode, event->line), mode->pclk_hz), event);
+        bool hits_lead = event->action == ACTION_PACKET_FAULT && (event->fault.victim == PACKET_FRAME_START ||
+                                                                  event->fault.victim == PACKET_EMBEDDED);
+        add_due(script, hits_lead ? 0 : clocks_to_time(mode_line_start(mode, event->line), mode->pclk_hz),
+                event);
     }
     if (script->next_by_frame > first)
         sort_and_arm(script);

@@ -13,7 +13,12 @@ const char *const report_keys[] = {
     "buffers.count", "buffers.peak", "buffers.bytes", "cpu.load",
     "sensor.width", "sensor.height", "sensor.format", "sensor.pclk_hz", "sensor.frames_per_s",
     "host.driver", "host.speed", "host.width", "host.height", "host.format", "host.frames_per_s",
-    "gpif.interrupts.#", "ledger.balanced",
+    "gpif.interrupts.#", "csi2.corrected_headers", "csi2.bad_headers", "csi2.bad_payloads",
+    "fpga.fifo_overflows", "fpga.invalid_accesses", "fpga.rebooted",
+    "u3v.guid", "u3v.missed_blocks", "u3v.overrun_trailers", "u3v.discarded_trailers", "u3v.test_events",
+    "u3v.frame_start_events",
+    "requests.#.status", "requests.#.data", "requests.#.gencp_status", "requests.#.value",
+    "ledger.balanced",
     "ledger.stages.#.name", "ledger.stages.#.in", "ledger.stages.#.out", "ledger.stages.#.dropped",
     "ledger.stages.#.inside",
     "causes", "findings", "findings.#.cause", "findings.#.at_ns", "findings.#.frame", "findings.#.line",
@@ -74,20 +79,25 @@ static void check_range(const field_t *field)
 /* A value of the wrong kind would fail every run, whatever happened in it. */
 static void check_kind(const field_t *field, const char *key)
 {
-    static const char *const texts[] = {"scenario", "description", "format", "driver", "speed",  "name",
-                                        "stage",    "message",     "advice", "source", "digest", NULL};
+    static const char *const texts[] = {"scenario", "description", "format",  "driver", "speed",
+                                        "name",     "stage",       "message", "advice", "source",
+                                        "digest",   "guid",        "data",    NULL};
     const char *name = strrchr(key, '.') ? strrchr(key, '.') + 1 : key;
     const cJSON *json = field->json;
-    if (cJSON_IsNull(json))
+    if (cJSON_IsNull(json) || (strcmp(name, "value") == 0 && !cJSON_IsObject(json)))
         return;
     if (strcmp(name, "fate") == 0) {
         field_choice(field, NULL, (const char *[]){"intact", "corrupt", "lost", NULL}, 0);
+    } else if (strcmp(name, "status") == 0) {
+        field_choice(field, NULL,
+                     (const char *[]){"ok", "stalled", "refused", "no_answer", "woken", "unfinished", NULL},
+                     0);
     } else if (strcmp(name, "cause") == 0) {
         field_choice(field, NULL, cause_names + 1, 0);
     } else if (name_index(texts, name) >= 0) {
         if (!cJSON_IsString(json))
             field_fail(field, "the report has text here. Give text, in double quotes.");
-    } else if (strcmp(name, "balanced") == 0) {
+    } else if (strcmp(name, "balanced") == 0 || strcmp(name, "rebooted") == 0) {
         if (!cJSON_IsBool(json))
             field_fail(field, "give true or false.");
     } else if (strcmp(name, "findings") == 0) {

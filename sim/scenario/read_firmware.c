@@ -11,13 +11,14 @@
 #define MAX_SETTINGS    ((size_t)1024 * 1024)
 #define NAME_CHARACTERS "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789_"
 
-static void find_builtin(firmware_config_t *firmware, const field_t *field, const char *name)
+static void find_builtin(firmware_config_t *firmware, const field_t *field, const char *name,
+                         const char *prefix)
 {
     char *root = path_in_product(BUILTIN_FOLDER);
     strings_t files = {0}, names = {0};
     folder_list(root, &files);
     for (size_t i = 0; i < files.count; i++)
-        if (ends_with(files.items[i], SETTINGS_FILE))
+        if (starts_with(files.items[i], prefix) && ends_with(files.items[i], SETTINGS_FILE))
             strings_add(&names, "%.*s", (int)(strlen(files.items[i]) - strlen(SETTINGS_FILE)),
                         files.items[i]);
 
@@ -26,7 +27,8 @@ static void find_builtin(firmware_config_t *firmware, const field_t *field, cons
         field_fail(field, "camsim's folder " BUILTIN_FOLDER
                           " is missing. Set CAMSIM_HOME to the folder that holds it.");
     } else if (index < 0) {
-        field_fail_unknown(field, "a built-in firmware", name, (const char *const *)names.items);
+        field_fail_unknown(field, "a built-in firmware of this platform", name,
+                           (const char *const *)names.items);
     } else {
         char *folder = must_format("%s/%s", root, names.items[index]);
         firmware->folder = realpath(folder, NULL);
@@ -99,7 +101,8 @@ void scenario_read_firmware(scenario_t *scenario, const field_t *field)
     else if (source.json)
         firmware->folder = field_path(&source, NULL, true);
     else
-        find_builtin(firmware, &builtin, name ? name : scenario->platform->default_firmware);
+        find_builtin(firmware, &builtin, name ? name : scenario->platform->default_firmware,
+                     scenario->platform->firmware_prefix);
     if (!firmware->folder)
         return;
     firmware->name = must_copy(path_name(firmware->folder));

@@ -19,7 +19,11 @@ static void read_shape(const field_t *field, sensor_mode_t *mode)
     mode->active_rows = shape->height;
 
     field_t width = field_member(field, "width"), bus = field_member(field, "bus_bits");
-    if (bits % 8)
+    field_t format = field_member(field, "format");
+    if (pixel_is_packed(shape->format))
+        field_fail(&format,
+                   "no sensor sends a packed format. Give one with a whole number of bytes to a pixel.");
+    else if (bits % 8)
         field_fail(&bus, "the bus is 8, 16, 24 or 32 bits wide. Take the next size up.");
     else if (pixel_is_yuv(shape->format) && shape->width % 2)
         field_fail(&width, "%s carries pixels in pairs. Give an even width.",
@@ -104,10 +108,20 @@ void scenario_read_sensor(scenario_t *scenario, const field_t *field, uint64_t s
     field_t timing = {0};
     for (const char *const *key = timing_keys; *key && !timing.json; key++)
         timing = field_member(field, *key);
-    sensor_model_t usual = timing.json                     ? SENSOR_PARALLEL
-                           : described || scenario->frames ? scenario->platform->default_sensor
-                                                           : SENSOR_NONE;
+    const platform_t *platform = scenario->platform;
+    bool may_be_parallel = platform->sensors >> SENSOR_PARALLEL & 1;
+    sensor_model_t usual = timing.json && may_be_parallel                      ? SENSOR_PARALLEL
+                           : described || scenario->frames || !may_be_parallel ? platform->default_sensor
+                                                                               : SENSOR_NONE;
     sensor->model = (sensor_model_t)field_choice(field, "model", sensor_model_names, usual);
+    field_t model = field_member(field, "model");
+    if (!(platform->sensors >> sensor->model & 1))
+        field_fail(&model, "this sensor does not fit the platform %s. Give \"%s\".", platform->name,
+                   sensor_model_names[platform->default_sensor]);
+    if (timing.json && sensor->model == SENSOR_IMX219)
+        field_warn(&timing,
+                   "the imx219 takes its size and timing from the firmware, so these keys have no effect. "
+                   "See host.features.");
     if (timing.json && sensor->model == SENSOR_MT9M114)
         field_warn(&timing,
                    "the mt9m114 takes its size and timing from the firmware, so these keys have no effect.");

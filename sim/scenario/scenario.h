@@ -2,12 +2,16 @@
 #pragma once
 
 #include "host/config.h"
+#include "host/errand.h"
 #include "platform/platform.h"
 
 #define SCENARIO_VERSION 1
 
 typedef enum {
     ACTION_HOST_STALL,
+    ACTION_PACKET_FAULT,
+    ACTION_ERRAND,
+    ACTION_WAKE_BUTTON,
 } action_t;
 
 typedef struct {
@@ -15,7 +19,9 @@ typedef struct {
     uint32_t frame, line; /* with `at_frame` */
     sim_time_t time;      /* without */
     action_t action;
-    sim_time_t duration;
+    sim_time_t duration; /* these three are for one action each */
+    packet_fault_t fault;
+    errand_t errand;
 } scenario_event_t;
 
 typedef struct {

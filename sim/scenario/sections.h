@@ -4,10 +4,15 @@
 #include "scenario/field.h"
 #include "scenario/scenario.h"
 
+#define MAX_FRAMES 10000000
+
 bool scenario_override(cJSON *root, const char *assignment, text_t *problem);
 void scenario_read_firmware(scenario_t *scenario, const field_t *field);
 void scenario_check_defines(const firmware_config_t *firmware, const field_t *defines);
 void scenario_read_sensor(scenario_t *scenario, const field_t *field, uint64_t seed);
+void scenario_read_host(scenario_t *scenario, const field_t *field);
+const cJSON *scenario_read_features(const field_t *object); /* its member "features"; null if absent */
+void scenario_read_events(scenario_t *scenario, const field_t *field);
 void scenario_check_expect(const field_t *field);
 
 /* Every key that an expectation can name. "#" stands for an index. */

@@ -112,7 +112,8 @@ static uint8_t *draw(const picture_t *picture, const image_shape_t *shape)
     else if (picture->config->kind == PICTURE_MOVING)
         lines += SCROLL_PERIOD;
 
-    uint8_t *bytes = must_alloc_frames(lines * stride), *rgb = must_alloc(shape->width, 3);
+    uint8_t *bytes = must_alloc_frames(lines * stride), *rgb = must_alloc(shape->width, 6);
+    size_t rgb_bytes = (size_t)shape->width * 3;
     if (picture->raw)
         memcpy(memset(bytes, 0, lines * stride), picture->raw, MIN(lines * stride, picture->raw_size));
     for (uint32_t y = 0; !picture->raw && y < lines; y++) {
@@ -121,17 +122,18 @@ static uint8_t *draw(const picture_t *picture, const image_shape_t *shape)
             continue;
         }
         if (picture->png.rgb)
-            scale_png_line(&picture->png, shape, y, rgb);
+            scale_png_line(&picture->png, shape, (y + shape->top) % shape->height, rgb);
         else
-            draw_pattern_line(picture->config, shape->width, y, rgb);
-        pixel_encode_line(shape, y, rgb, bytes + y * stride);
+            draw_pattern_line(picture->config, shape->width, y + shape->top, rgb);
+        memcpy(rgb + rgb_bytes, rgb, rgb_bytes); /* the scene repeats, so an offset wraps round */
+        pixel_encode_line(shape, y, rgb + (size_t)(shape->left % shape->width) * 3, bytes + y * stride);
     }
     free(rgb);
     pixel_brighten(shape, bytes, lines * stride);
     return bytes;
 }
 
-static size_t frame_offset(const picture_t *picture, const image_shape_t *shape, uint32_t index)
+size_t picture_phase(const picture_t *picture, const image_shape_t *shape, uint32_t index)
 {
     if (picture->raw)
         return index % raw_frame_count(picture, shape) * image_bytes(shape);
@@ -143,22 +145,23 @@ static size_t frame_offset(const picture_t *picture, const image_shape_t *shape,
 bool image_shapes_equal(const image_shape_t *a, const image_shape_t *b)
 {
     return a->width == b->width && a->height == b->height && a->format == b->format &&
-           a->brightness == b->brightness;
+           a->brightness == b->brightness && a->gain == b->gain && a->left == b->left && a->top == b->top;
 }
 
 const uint8_t *picture_frame(picture_t *picture, const image_shape_t *shape, uint32_t index)
 {
     picture_canvas_t *canvas = &picture->canvas;
     if (!image_shapes_equal(&canvas->shape, shape)) {
-        bool as_stored = picture->raw && shape->brightness == 0 && picture->raw_size >= image_bytes(shape);
+        bool as_stored = picture->raw && shape->brightness == 0 && shape->gain == 0 &&
+                         picture->raw_size >= image_bytes(shape);
         free(canvas->bytes);
         *canvas = (picture_canvas_t){*shape, as_stored ? NULL : draw(picture, shape)};
     }
-    return (canvas->bytes ? canvas->bytes : picture->raw) + frame_offset(picture, shape, index);
+    return (canvas->bytes ? canvas->bytes : picture->raw) + picture_phase(picture, shape, index);
 }
 
 uint8_t *picture_copy_frame(const picture_t *picture, const image_shape_t *shape, uint32_t index)
 {
     uint8_t *bytes = draw(picture, shape);
-    return memmove(bytes, bytes + frame_offset(picture, shape, index), image_bytes(shape));
+    return memmove(bytes, bytes + picture_phase(picture, shape, index), image_bytes(shape));
 }

@@ -49,4 +49,7 @@ const uint8_t *picture_frame(picture_t *picture, const image_shape_t *shape, uin
 /* The same picture without touching the cache, for a shape that the sensor has left. The caller frees it. */
 uint8_t *picture_copy_frame(const picture_t *picture, const image_shape_t *shape, uint32_t index);
 
+/* Frames of one shape with the same phase are the same. */
+size_t picture_phase(const picture_t *picture, const image_shape_t *shape, uint32_t index);
+
 bool image_shapes_equal(const image_shape_t *a, const image_shape_t *b);

@@ -1,13 +1,24 @@
 #include "sensor/pixel.h"
 
 const char *const pixel_format_names[PIXEL_FORMAT_COUNT + 1] = {
-    "yuy2",      "uyvy",      "mono8",     "mono10",     "mono12",     "mono16",     "bayer_rg8",
-    "bayer_gr8", "bayer_gb8", "bayer_bg8", "bayer_rg10", "bayer_gr10", "bayer_gb10", "bayer_bg10",
+    "yuy2",       "uyvy",       "mono8",     "mono10",      "mono12",     "mono16",
+    "bayer_rg8",  "bayer_gr8",  "bayer_gb8", "bayer_bg8",   "bayer_rg10", "bayer_gr10",
+    "bayer_gb10", "bayer_bg10", "mono10p",   "bayer_rg10p",
 };
 
 bool pixel_is_yuv(pixel_format_t format)
 {
     return format <= PIXEL_UYVY;
+}
+
+bool pixel_is_bayer(pixel_format_t format)
+{
+    return format >= PIXEL_BAYER_RG8 && format != PIXEL_MONO10P;
+}
+
+bool pixel_is_packed(pixel_format_t format)
+{
+    return format >= PIXEL_MONO10P;
 }
 
 static unsigned sample_bits(pixel_format_t format)
@@ -17,15 +28,34 @@ static unsigned sample_bits(pixel_format_t format)
     return format == PIXEL_MONO12 ? 12 : format == PIXEL_MONO16 ? 16 : 8;
 }
 
-uint32_t pixel_bytes(pixel_format_t format)
+uint32_t pixel_bits(pixel_format_t format)
 {
-    return pixel_is_yuv(format) || sample_bits(format) > 8 ? 2 : 1;
+    return pixel_is_packed(format) ? 10 : pixel_is_yuv(format) || sample_bits(format) > 8 ? 16 : 8;
+}
+
+bool pixel_from_pfnc(uint32_t code, pixel_format_t *format)
+{
+    static const struct {
+        uint32_t code;
+        pixel_format_t format;
+    } formats[] = {
+        {0x01080001, PIXEL_MONO8},     {0x01100003, PIXEL_MONO10},     {0x010A0046, PIXEL_MONO10P},
+        {0x01080009, PIXEL_BAYER_RG8}, {0x0110000D, PIXEL_BAYER_RG10}, {0x010A0058, PIXEL_BAYER_RG10P},
+        {0x02100032, PIXEL_YUY2},      {0x0210003B, PIXEL_YUY2},
+    };
+    for (size_t i = 0; i < COUNT_OF(formats); i++) {
+        if (formats[i].code == code) {
+            *format = formats[i].format;
+            return true;
+        }
+    }
+    return false;
 }
 
 /* 0, 1 or 2 for red, green or blue. */
 static unsigned bayer_colour(pixel_format_t format, uint32_t x, uint32_t y)
 {
-    unsigned red_at = (format - PIXEL_BAYER_RG8) % 4;
+    unsigned red_at = pixel_is_packed(format) ? 0 : (format - PIXEL_BAYER_RG8) % 4;
     return ((x ^ red_at) & 1) + ((y ^ red_at >> 1) & 1);
 }
 
@@ -60,7 +90,7 @@ void pixel_encode_line(const image_shape_t *shape, uint32_t y, const uint8_t *rg
     }
     unsigned bits = sample_bits(shape->format);
     for (uint32_t x = 0; x < shape->width; x++, rgb += 3) {
-        unsigned value = shape->format >= PIXEL_BAYER_RG8
+        unsigned value = pixel_is_bayer(shape->format)
                              ? rgb[bayer_colour(shape->format, x, y)]
                              : (19595U * rgb[0] + 38470U * rgb[1] + 7471U * rgb[2] + 32768) >> 16;
         value = value * 257 >> (16 - bits);
@@ -72,6 +102,9 @@ void pixel_encode_line(const image_shape_t *shape, uint32_t y, const uint8_t *rg
 
 void pixel_brighten(const image_shape_t *shape, uint8_t *bytes, size_t length)
 {
+    for (size_t i = 0; shape->gain && i < length; i += 2)
+        store_le16(bytes + i,
+                   (uint16_t)MIN(((uint64_t)load_le16(bytes + i) * shape->gain + 128) / 256, 1023));
     if (shape->brightness == 0 || !pixel_is_yuv(shape->format))
         return;
     for (size_t i = shape->format == PIXEL_UYVY; i < length; i += 2)
@@ -82,6 +115,8 @@ static uint8_t sample_at(const image_shape_t *shape, const uint8_t *image, uint3
 {
     size_t index = (size_t)MIN(y, shape->height - 1) * shape->width + MIN(x, shape->width - 1);
     unsigned bits = sample_bits(shape->format);
+    if (pixel_is_packed(shape->format))
+        return (uint8_t)(load_le16(image + index * 10 / 8) >> (index * 10 % 8 + 2));
     return bits == 8 ? image[index] : clamp(load_le16(image + 2 * index) >> (bits - 8));
 }
 
@@ -103,7 +138,7 @@ void pixel_decode(const image_shape_t *shape, const uint8_t *image, uint32_t x, 
         return;
     }
     rgb[0] = rgb[1] = rgb[2] = sample_at(shape, image, x, y);
-    for (uint32_t corner = 0; shape->format >= PIXEL_BAYER_RG8 && corner < 4; corner++) {
+    for (uint32_t corner = 0; pixel_is_bayer(shape->format) && corner < 4; corner++) {
         uint32_t cx = (x & ~1U) + (corner & 1), cy = (y & ~1U) + corner / 2;
         rgb[bayer_colour(shape->format, cx, cy)] = sample_at(shape, image, cx, cy);
     }

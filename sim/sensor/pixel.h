@@ -18,6 +18,8 @@ typedef enum {
     PIXEL_BAYER_GR10,
     PIXEL_BAYER_GB10,
     PIXEL_BAYER_BG10,
+    PIXEL_MONO10P, /* packed: four samples make a little-endian word of 40 bits, the first lowest */
+    PIXEL_BAYER_RG10P,
     PIXEL_FORMAT_COUNT,
 } pixel_format_t;
 
@@ -27,14 +29,21 @@ typedef struct {
     uint32_t width, height;
     pixel_format_t format;
     int32_t brightness; /* added to luma */
+    uint32_t gain;      /* of 10-bit samples, in 1/256; 0 stands for 1 */
+    uint32_t left, top; /* where in the scene the picture begins */
 } image_shape_t;
 
 bool pixel_is_yuv(pixel_format_t format);
-uint32_t pixel_bytes(pixel_format_t format);
+bool pixel_is_bayer(pixel_format_t format);
+bool pixel_is_packed(pixel_format_t format);
+uint32_t pixel_bits(pixel_format_t format); /* as stored */
+
+/* From a code of GenICam's Pixel Format Naming Convention. False if camsim has no such format. */
+bool pixel_from_pfnc(uint32_t code, pixel_format_t *format);
 
 static inline uint32_t image_line_bytes(const image_shape_t *shape)
 {
-    return shape->width * pixel_bytes(shape->format);
+    return shape->width * pixel_bits(shape->format) / 8;
 }
 
 static inline uint32_t image_bytes(const image_shape_t *shape)
@@ -42,9 +51,21 @@ static inline uint32_t image_bytes(const image_shape_t *shape)
     return image_line_bytes(shape) * shape->height;
 }
 
+/* The first byte that holds a part of the pixel. */
+static inline size_t image_offset_of(const image_shape_t *shape, uint32_t x, uint32_t y)
+{
+    return ((size_t)y * shape->width + x) * pixel_bits(shape->format) / 8;
+}
+
+static inline size_t image_pixels_in(const image_shape_t *shape, size_t bytes)
+{
+    return bytes * 8 / pixel_bits(shape->format);
+}
+
+/* No sensor sends a packed format, so none can be encoded. */
 void pixel_encode_line(const image_shape_t *shape, uint32_t y, const uint8_t *rgb, uint8_t *line);
 
-/* Applies the shape's brightness to whole pixels. Formats other than YUV have none. */
+/* Applies the shape's brightness and gain to whole pixels. */
 void pixel_brighten(const image_shape_t *shape, uint8_t *bytes, size_t length);
 
 /* For looking at: Bayer takes each colour from its 2x2 cell. */

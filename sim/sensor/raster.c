@@ -1,6 +1,6 @@
 #include "sensor/raster.h"
 
-static void set_pins(raster_t *raster, bool frame_valid, bool line_valid)
+void raster_set_pins(raster_t *raster, bool frame_valid, bool line_valid)
 {
     raster->frame_valid = frame_valid;
     raster->line_valid = line_valid;
@@ -12,7 +12,7 @@ static uint32_t probe_data(const void *owner)
 {
     const raster_t *raster = owner;
     uint8_t word[4] = {0};
-    if (raster->line_valid)
+    if (raster->line_valid && raster->bytes)
         memcpy(word, raster->bytes + raster->offset, raster->mode.bus_bytes);
     return load_le32(word);
 }
@@ -27,7 +27,7 @@ void raster_init(raster_t *raster, trace_t *trace, bool fv_active_low, bool lv_a
     raster->fv.headline = raster->lv.headline = true;
     raster->data.probe = probe_data;
     raster->data.owner = raster;
-    set_pins(raster, false, false);
+    raster_set_pins(raster, false, false);
 }
 
 void raster_start(raster_t *raster, const sensor_mode_t *mode)
@@ -36,20 +36,20 @@ void raster_start(raster_t *raster, const sensor_mode_t *mode)
     raster->running = true;
     raster->next_line = mode->shape.height + 1;
     raster->run_left = (uint64_t)(mode->frame_lines - mode->active_rows) * mode->line_clocks;
-    set_pins(raster, false, false);
+    raster_set_pins(raster, false, false);
 }
 
 void raster_stop(raster_t *raster)
 {
     raster->running = false;
-    set_pins(raster, false, false);
+    raster_set_pins(raster, false, false);
 }
 
 static void run_until(raster_t *raster, uint64_t end, bool frame_valid, bool line_valid)
 {
     raster->run_left = end - raster->run_end - 1;
     raster->run_end = end;
-    set_pins(raster, frame_valid, line_valid);
+    raster_set_pins(raster, frame_valid, line_valid);
 }
 
 void raster_next_run(raster_t *raster)

@@ -31,6 +31,7 @@ void raster_init(raster_t *raster, trace_t *trace, bool fv_active_low, bool lv_a
 void raster_start(raster_t *raster, const sensor_mode_t *mode);
 void raster_stop(raster_t *raster);
 
+void raster_set_pins(raster_t *raster, bool frame_valid, bool line_valid);
 void raster_next_run(raster_t *raster);
 
 /* Puts the next clock's values on the pins. Returns whether a line or a blanking began. */

@@ -24,7 +24,7 @@ static void look_for_work(usb_link_t *link)
 
 static void update_asking(usb_link_t *link, usb_pipe_t *pipe)
 {
-    bool asking = pipe->queue.first && !pipe->paused;
+    bool asking = pipe->queue.first && !pipe->paused && !link->suspended;
     sim_time_t now = link->sim->sched.now;
     if (asking && !pipe->asking.value) {
         pipe->silent_before = usb_pipe_silent_time(pipe, now);
@@ -62,6 +62,8 @@ static void carry_data(usb_link_t *link, usb_pipe_t *pipe, const usb_packet_t *p
 {
     usb_transfer_t *transfer = pipe->queue.first;
     sim_time_t duration = wire_packet_time(link->speed, packet->bytes, packet->length);
+    if (link->device_ceiling > 0)
+        duration = MAX(duration, seconds_to_time(packet->length / link->device_ceiling));
     hold_wire(link, pipe, duration);
     pipe->wire_time += duration;
     pipe->bytes += packet->length;
@@ -138,20 +140,24 @@ static void transact(usb_link_t *link, usb_pipe_t *pipe)
     }
 }
 
+static void complete_transfer(usb_link_t *link, usb_pipe_t *pipe)
+{
+    usb_transfer_t *transfer = usb_queue_take(&pipe->queue);
+    transfer->done_at = link->sim->sched.now;
+    pipe->control_stage = STAGE_SETUP;
+    update_asking(link, pipe);
+    if (link->tap)
+        link->tap(link->tap_owner, pipe, transfer, USB_TAP_COMPLETED);
+    pipe->completed(pipe->owner, transfer);
+}
+
 static void finish_packet(usb_link_t *link)
 {
     usb_pipe_t *pipe = link->on_wire;
     if (link->sending_in)
         link->ops->in_sent(link->device, pipe->endpoint | USB_DIR_IN);
-    if (link->ends_transfer) {
-        usb_transfer_t *transfer = usb_queue_take(&pipe->queue);
-        transfer->done_at = link->sim->sched.now;
-        pipe->control_stage = STAGE_SETUP;
-        update_asking(link, pipe);
-        if (link->tap)
-            link->tap(link->tap_owner, pipe, transfer, USB_TAP_COMPLETED);
-        pipe->completed(pipe->owner, transfer);
-    }
+    if (link->ends_transfer)
+        complete_transfer(link, pipe);
     link->wire_busy = link->sending_in = link->ends_transfer = false;
 }
 
@@ -174,16 +180,16 @@ static void serve_pipes(void *owner)
         }
         soonest = MIN(soonest, start);
     } while (pipe != last);
-    signal_set(&link->state, LINK_IDLE);
+    signal_set(&link->state, link->suspended ? LINK_SUSPENDED : LINK_IDLE);
     sched_arm(&link->sim->sched, &link->timer, soonest);
 }
 
 void usb_link_init(usb_link_t *link, sim_t *sim, const usb_controller_t *controller)
 {
-    static const char *const state_names[] = {"detached", "idle", "control", "data"};
+    static const char *const state_names[] = {"detached", "idle", "control", "data", "suspended"};
     *link = (usb_link_t){.sim = sim, .controller = controller};
     sched_timer_init(&sim->sched, &link->timer, RANK_LINK, serve_pipes, link);
-    signal_init(&link->state, &sim->trace, "usb", "link", 2);
+    signal_init(&link->state, &sim->trace, "usb", "link", 3);
     link->state.names = state_names;
     link->state.headline = true;
 }
@@ -221,6 +227,12 @@ void usb_link_ready(usb_link_t *link, uint8_t endpoint)
     }
 }
 
+void usb_link_wake(usb_link_t *link)
+{
+    if (link->suspended && link->on_wake)
+        link->on_wake(link->host);
+}
+
 void usb_pipe_init(usb_pipe_t *pipe, usb_link_t *link, const char *name)
 {
     *pipe = (usb_pipe_t){.next = link->pipes, .burst = 1};
@@ -245,7 +257,29 @@ void usb_pause(usb_link_t *link, usb_pipe_t *pipe, bool paused)
     update_asking(link, pipe);
 }
 
+void usb_link_suspend(usb_link_t *link, bool suspended)
+{
+    link->suspended = suspended;
+    for (usb_pipe_t *pipe = link->pipes; pipe; pipe = pipe->next)
+        update_asking(link, pipe);
+    look_for_work(link);
+    if (link->ops->suspend)
+        link->ops->suspend(link->device, suspended);
+}
+
+void usb_cancel(usb_link_t *link, usb_pipe_t *pipe)
+{
+    if (link->on_wire == pipe)
+        link->ends_transfer = false;
+    pipe->refused = false;
+    while (pipe->queue.first) {
+        pipe->queue.first->status = USB_TRANSFER_CANCELLED;
+        complete_transfer(link, pipe);
+    }
+}
+
 double usb_pipe_ceiling(const usb_link_t *link, const usb_pipe_t *pipe)
 {
-    return wire_ceiling(link->speed, pipe->packet_size, pipe->burst, link->controller->ack_latency);
+    double wire = wire_ceiling(link->speed, pipe->packet_size, pipe->burst, link->controller->ack_latency);
+    return link->device_ceiling > 0 ? MIN(wire, link->device_ceiling) : wire;
 }

@@ -17,6 +17,7 @@ typedef enum {
     USB_TRANSFER_OK,
     USB_TRANSFER_STALLED,
     USB_TRANSFER_OVERFLOW, /* a packet did not fit */
+    USB_TRANSFER_CANCELLED,
 } usb_transfer_status_t;
 
 typedef struct usb_transfer {
@@ -67,6 +68,7 @@ typedef enum {
     LINK_IDLE,
     LINK_CONTROL,
     LINK_DATA,
+    LINK_SUSPENDED,
 } usb_link_state_t;
 
 typedef enum {
@@ -80,9 +82,12 @@ typedef struct {
     const usb_device_ops_t *ops;
     void *device;
     void (*on_attach)(void *host);
+    void (*on_wake)(void *host); /* the device asks a suspended link to resume */
     void *host;
     usb_speed_t device_speed; /* the best that the attached device offers */
+    double device_ceiling;    /* bytes a second that it can fetch for a packet; 0 for no limit */
     usb_speed_t speed;
+    bool suspended;
     usb_pipe_t *pipes;
     usb_pipe_t *on_wire; /* whose packet is on the wire, or was last */
     bool wire_busy, sending_in, ends_transfer;
@@ -97,12 +102,17 @@ void usb_link_init(usb_link_t *link, sim_t *sim, const usb_controller_t *control
 /* For the device. */
 void usb_link_attach(usb_link_t *link, const usb_device_ops_t *ops, void *device, usb_speed_t best);
 void usb_link_ready(usb_link_t *link, uint8_t endpoint);
+void usb_link_wake(usb_link_t *link);
 
 /* For the host. A pipe's endpoint, packet size, burst and completion are filled in before its first use. */
 void usb_link_reset(usb_link_t *link, usb_speed_t best);
 void usb_pipe_init(usb_pipe_t *pipe, usb_link_t *link, const char *name);
 void usb_submit(usb_link_t *link, usb_pipe_t *pipe, usb_transfer_t *transfer);
 void usb_pause(usb_link_t *link, usb_pipe_t *pipe, bool paused);
+void usb_link_suspend(usb_link_t *link, bool suspended);
+
+/* Completes every queued transfer at once, with what it has got so far. */
+void usb_cancel(usb_link_t *link, usb_pipe_t *pipe);
 double usb_pipe_ceiling(const usb_link_t *link, const usb_pipe_t *pipe);
 
 /* For how long since power-on the host has not been asking. */

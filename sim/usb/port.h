@@ -28,4 +28,5 @@ typedef struct {
     usb_reply_t (*in)(void *device, uint8_t endpoint, usb_packet_t *packet);
     void (*in_sent)(void *device, uint8_t endpoint);
     usb_reply_t (*out)(void *device, uint8_t endpoint, const uint8_t *bytes, uint32_t length);
+    void (*suspend)(void *device, bool suspended); /* may be null */
 } usb_device_ops_t;

@@ -1,0 +1,103 @@
+/* The pipeline's arithmetic on whole lines of 10-bit samples. Widths are multiples of 4. */
+#pragma once
+
+#include "crosslinku/video/stream.h"
+
+/* BT.601 from full-range RGB to limited range, in 1/32768. Chroma is taken from the sum of two pixels. */
+enum {
+    Y_RED = 8390,
+    Y_GREEN = 16471,
+    Y_BLUE = 3199,
+    U_RED = -4843,
+    U_GREEN = -9507,
+    U_BLUE = 14350,
+    V_RED = 14350,
+    V_GREEN = -12016,
+    V_BLUE = -2334,
+    Y_OFFSET = (64 << 15) + (1 << 14), /* with the half that rounds */
+    C_OFFSET = (512 << 16) + (1 << 15),
+};
+
+static inline uint32_t luma_of(int32_t red, int32_t green, int32_t blue)
+{
+    return (uint32_t)(Y_RED * red + Y_GREEN * green + Y_BLUE * blue + Y_OFFSET) >> 15;
+}
+
+static inline uint32_t u_of_sums(int32_t red, int32_t green, int32_t blue)
+{
+    return (uint32_t)(U_RED * red + U_GREEN * green + U_BLUE * blue + C_OFFSET) >> 16;
+}
+
+static inline uint32_t v_of_sums(int32_t red, int32_t green, int32_t blue)
+{
+    return (uint32_t)(V_RED * red + V_GREEN * green + V_BLUE * blue + C_OFFSET) >> 16;
+}
+
+typedef struct {
+    uint32_t red, green, blue;
+} rgb_t;
+
+/* A pixel and its neighbours in an RGGB mosaic; each row points at the left one. */
+static inline rgb_t interpolate(const uint16_t *above, const uint16_t *row, const uint16_t *below,
+                                bool odd_row, bool odd_column)
+{
+    uint32_t own = row[1], across = (uint32_t)row[0] + row[2], upright = (uint32_t)above[1] + below[1];
+    if (odd_row != odd_column) {
+        across = (across + 1) / 2;
+        upright = (upright + 1) / 2;
+        return odd_row ? (rgb_t){upright, own, across} : (rgb_t){across, own, upright};
+    }
+    uint32_t green = (across + upright + 2) / 4;
+    uint32_t diagonal = ((uint32_t)above[0] + above[2] + below[0] + below[2] + 2) / 4;
+    return odd_row ? (rgb_t){diagonal, green, own} : (rgb_t){own, green, diagonal};
+}
+
+typedef enum {
+    LAYOUT_8_BITS,  /* the top 8 of each sample */
+    LAYOUT_16_BITS, /* the sample in the low 10 */
+    LAYOUT_PACKED,
+    LAYOUT_YUYV,
+    LAYOUTS,
+} layout_t;
+
+static inline unsigned layout_pair_bits(layout_t layout)
+{
+    return layout == LAYOUT_8_BITS ? 16 : layout == LAYOUT_PACKED ? 20 : 32;
+}
+
+/* Room for a mirrored sample at each end, and for a vector that reaches past the last. */
+#define LINE_MARGIN 32
+
+typedef struct {
+    _Alignas(32) uint16_t room[VIDEO_MAX_WIDTH + 2 * LINE_MARGIN];
+} line_t;
+
+static inline uint16_t *line_samples(line_t *line)
+{
+    return line->room + LINE_MARGIN;
+}
+
+typedef struct {
+    line_t red, green, blue;
+    line_t luma, chroma; /* U and V take turns */
+} planes_t;
+
+/* All samples lie in a line_t, and `packed` has LINE_MARGIN bytes to spare. */
+typedef struct {
+    void (*debayer)(const uint16_t *above, const uint16_t *row, const uint16_t *below, bool odd_row,
+                    size_t width, planes_t *planes);
+    void (*convert)(planes_t *planes, size_t width);
+    void (*pack)(layout_t layout, const uint16_t *samples, const uint16_t *chroma, size_t width,
+                 uint8_t *packed);
+} video_kernels_t;
+
+extern const video_kernels_t video_portable_kernels, video_vector_kernels;
+const video_kernels_t *video_best_kernels(void);
+
+/* Readies a line for the debayer: the samples beyond its ends mirror those inside, which keeps their colour.
+ */
+static inline void line_mirror_ends(uint16_t *samples, size_t width)
+{
+    samples[-1] = samples[1];
+    samples[width] = samples[width - 2];
+}

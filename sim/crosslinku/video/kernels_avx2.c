@@ -1,0 +1,117 @@
+/* The pipeline's kernels with AVX2, 16 pixels a step. A line's last step reaches into its margin. */
+#include "crosslinku/video/kernels.h"
+
+#ifdef __x86_64__
+
+#include <immintrin.h>
+
+#define VECTOR     __attribute__((target("avx2")))
+#define STEP       16
+#define ODD_PIXELS 0xAA
+
+VECTOR static __m256i load(const uint16_t *samples)
+{
+    return _mm256_loadu_si256((const __m256i *)samples);
+}
+
+VECTOR static void store(void *to, __m256i samples)
+{
+    _mm256_storeu_si256(to, samples);
+}
+
+VECTOR static __m256i quarter_of_sum(__m256i a, __m256i b)
+{
+    return _mm256_srli_epi16(_mm256_add_epi16(_mm256_add_epi16(a, b), _mm256_set1_epi16(2)), 2);
+}
+
+VECTOR static __m256i beside(const uint16_t *samples)
+{
+    return _mm256_add_epi16(load(samples - 1), load(samples + 1));
+}
+
+VECTOR static void debayer(const uint16_t *above, const uint16_t *row, const uint16_t *below, bool odd_row,
+                           size_t width, planes_t *planes)
+{
+    uint16_t *red = line_samples(&planes->red), *green = line_samples(&planes->green),
+             *blue = line_samples(&planes->blue);
+    for (size_t x = 0; x < width; x += STEP) {
+        __m256i own = load(row + x), up = load(above + x), down = load(below + x);
+        __m256i across = _mm256_avg_epu16(load(row + x - 1), load(row + x + 1));
+        __m256i upright = _mm256_avg_epu16(up, down);
+        __m256i cross = quarter_of_sum(beside(row + x), _mm256_add_epi16(up, down));
+        __m256i diagonal = quarter_of_sum(beside(above + x), beside(below + x));
+        if (odd_row) {
+            store(red + x, _mm256_blend_epi16(upright, diagonal, ODD_PIXELS));
+            store(green + x, _mm256_blend_epi16(own, cross, ODD_PIXELS));
+            store(blue + x, _mm256_blend_epi16(across, own, ODD_PIXELS));
+        } else {
+            store(red + x, _mm256_blend_epi16(own, across, ODD_PIXELS));
+            store(green + x, _mm256_blend_epi16(cross, own, ODD_PIXELS));
+            store(blue + x, _mm256_blend_epi16(diagonal, upright, ODD_PIXELS));
+        }
+    }
+}
+
+/* For each pair of pixels: the first one's colours times `first`, plus the second one's times `second`. */
+VECTOR static __m256i weigh(const __m256i *colours, const int *weights, int first, int second, int offset)
+{
+    __m256i sum = _mm256_set1_epi32(offset);
+    for (size_t i = 0; i < 3; i++) {
+        int both = (int)((uint16_t)(weights[i] * first) | (uint32_t)(weights[i] * second) << 16);
+        sum = _mm256_add_epi32(sum, _mm256_madd_epi16(colours[i], _mm256_set1_epi32(both)));
+    }
+    return sum;
+}
+
+VECTOR static void convert(planes_t *planes, size_t width)
+{
+    static const int y[] = {Y_RED, Y_GREEN, Y_BLUE}, u[] = {U_RED, U_GREEN, U_BLUE},
+                     v[] = {V_RED, V_GREEN, V_BLUE};
+    for (size_t x = 0; x < width; x += STEP) {
+        __m256i colours[] = {load(line_samples(&planes->red) + x), load(line_samples(&planes->green) + x),
+                             load(line_samples(&planes->blue) + x)};
+        __m256i even = _mm256_srli_epi32(weigh(colours, y, 1, 0, Y_OFFSET), 15);
+        __m256i odd = _mm256_slli_epi32(weigh(colours, y, 0, 1, Y_OFFSET), 1);
+        store(line_samples(&planes->luma) + x, _mm256_blend_epi16(even, odd, ODD_PIXELS));
+        store(line_samples(&planes->chroma) + x,
+              _mm256_blend_epi16(_mm256_srli_epi32(weigh(colours, u, 1, 1, C_OFFSET), 16),
+                                 weigh(colours, v, 1, 1, C_OFFSET), ODD_PIXELS));
+    }
+}
+
+VECTOR static void pack_tightly(__m256i samples, uint8_t *packed)
+{
+    const __m256i order =
+        _mm256_broadcastsi128_si256(_mm_setr_epi8(0, 1, 2, 3, 4, 8, 9, 10, 11, 12, -1, -1, -1, -1, -1, -1));
+    __m256i pairs = _mm256_madd_epi16(samples, _mm256_set1_epi32(1 | 1 << SAMPLE_BITS << 16));
+    __m256i groups =
+        (pairs & _mm256_set1_epi64x(0xFFFFF)) | _mm256_slli_epi64(_mm256_srli_epi64(pairs, 32), 20);
+    __m256i bytes = _mm256_shuffle_epi8(groups, order);
+    _mm_storeu_si128((__m128i *)packed, _mm256_castsi256_si128(bytes));
+    _mm_storeu_si128((__m128i *)(packed + 10), _mm256_extracti128_si256(bytes, 1));
+}
+
+VECTOR static void pack(layout_t layout, const uint16_t *samples, const uint16_t *chroma, size_t width,
+                        uint8_t *packed)
+{
+    for (size_t x = 0; layout == LAYOUT_8_BITS && x < width; x += STEP) {
+        __m256i top = _mm256_srli_epi16(load(samples + x), 2);
+        _mm_storeu_si128((__m128i *)(packed + x),
+                         _mm_packus_epi16(_mm256_castsi256_si128(top), _mm256_extracti128_si256(top, 1)));
+    }
+    for (size_t x = 0; layout == LAYOUT_16_BITS && x < width; x += STEP)
+        store(packed + 2 * x, load(samples + x));
+    for (size_t x = 0; layout == LAYOUT_YUYV && x < width; x += STEP)
+        store(packed + 2 * x, _mm256_srli_epi16(load(samples + x), 2) |
+                                  _mm256_slli_epi16(_mm256_srli_epi16(load(chroma + x), 2), 8));
+    for (size_t x = 0; layout == LAYOUT_PACKED && x < width; x += STEP)
+        pack_tightly(load(samples + x), packed + x / 4 * 5);
+}
+
+const video_kernels_t video_vector_kernels = {debayer, convert, pack};
+
+#else
+
+const video_kernels_t video_vector_kernels = {0};
+
+#endif
