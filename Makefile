@@ -7,7 +7,7 @@ STANDARD := -std=gnu11 -D_GNU_SOURCE
 SDK      := sim/fx3/sdk/include
 BSP      := sim/crosslinku/bsp
 FSTAPI   ?= /usr/share/verilator/include/gtkwave
-INCLUDES := -Isim -I$(SDK) -isystem $(FSTAPI)
+INCLUDES := -Isim -I$(SDK) -I$(BSP) -isystem $(FSTAPI)
 LIBS     := -lcjson -lpng -lxxhash -lpcap -lexpat -lzip -lz -ldl -lm
 EXPORTS  := sim/cli/exports.map
 CORES    := $(shell nproc)
@@ -40,7 +40,7 @@ help:
 	@echo 'make sanitize   the same under AddressSanitizer and UBSan'
 	@echo 'make lint       check format, clang-tidy, scripts, RTL, and each firmware for its own CPU'
 	@echo 'make format     reformat the C files'
-	@echo 'make bench      measure speed and memory against two baselines'
+	@echo 'make bench      measure speed and memory against baselines'
 	@echo 'make deps       install the Debian packages that all of these need'
 	@echo 'Targets other than plain make install what they lack; NO_INSTALL=1 only names it.'
 

@@ -46,7 +46,7 @@ format:
 	clang-format -i $(C_FILES)
 
 tidy/%: %
-	found=$$(clang-tidy --quiet $< -- $(STANDARD) $(INCLUDES) -I$(BSP) $(TEST_FLAGS) 2>&1) || { echo "$$found"; exit 1; }
+	found=$$(clang-tidy --quiet $< -- $(STANDARD) $(INCLUDES) $(TEST_FLAGS) 2>&1) || { echo "$$found"; exit 1; }
 
 # Each firmware, for its own CPU. Linking it needs the vendor's libraries.
 arm: $(patsubst %.c,$(BUILD)/arm/%.o,$(foreach name,$(FIRMWARES),$(wildcard firmware-under-test/$(name)/*.c)))
@@ -66,14 +66,18 @@ $(BUILD)/rv32/crosslinku-u3v.elf: $(wildcard $(U3V)/*.[ch] $(U3V)/rv32/* $(BSP)/
 
 bench:
 	@$(MAKE) $(SUBMAKE) deps GROUPS='build viewer bench'
-	@$(MAKE) $(SUBMAKE) --silent $(CAMSIM) $(VIEWER) $(addprefix $(BUILD)/bench/,bench copy_floor bare_path)
-	@$(BUILD)/bench/bench $(CAMSIM) tests/bench/720p30.json $(BUILD)/bench/copy_floor $(BUILD)/bench/bare_path
+	@$(MAKE) $(SUBMAKE) --silent $(CAMSIM) $(VIEWER) $(addprefix $(BUILD)/bench/,bench copy_floor_720p copy_floor_1080p bare_path)
+	@$(BUILD)/bench/bench $(CAMSIM) tests/bench $(BUILD)/bench
 	@echo
 	@xvfb-run -a -s '-screen 0 1280x900x24 -nolisten tcp' $(CAMSIM) view tests/bench/720p30.json --screenshot /dev/null 2>&1 >/dev/null
 
-$(BUILD)/bench/bench $(BUILD)/bench/copy_floor: $(BUILD)/bench/%: tests/bench/%.c
+$(BUILD)/bench/bench: tests/bench/bench.c
 	@mkdir -p $(@D)
-	$(CC) $(STANDARD) $(FLOOR_FLAGS) -o $@ $<
+	$(CC) $(STANDARD) -O2 -o $@ $<
+
+$(BUILD)/bench/copy_floor_%p: tests/bench/copy_floor.c
+	@mkdir -p $(@D)
+	$(CC) $(STANDARD) $(FLOOR_FLAGS) -DPIXELS='($* * $* * 16 / 9)' -o $@ $<
 
 $(BUILD)/bench/bare_path: tests/bench/bare_path.sv tests/bench/bare_path.cpp
 	@mkdir -p $(@D)

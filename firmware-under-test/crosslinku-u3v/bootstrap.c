@@ -95,7 +95,7 @@ static manifest_t manifest = {
     .count = 1, .file_version = 1U << 24, .schema = 1U << 24 | 1U << 16 | 1U << 10, .address = XML_ADDRESS};
 
 /* The least width and height, and their steps, where the guide has them. */
-static const uint32_t inquiry[] = {0, 0, 4, 2, 4, 2};
+static const uint32_t inquiry[] = {0, 0, LEAST_WIDTH, 2, 4, 2};
 
 void bootstrap_load_identity(void)
 {

@@ -153,6 +153,7 @@ typedef struct {
     uint32_t notifies_frame_start;
 } settings_t;
 
+#define LEAST_WIDTH   16U /* so that no frame is smaller than a trailer */
 #define FEATURES_SIZE 0x60U
 #define PFNC_YUV422_8 0x02100032U
 extern settings_t settings;

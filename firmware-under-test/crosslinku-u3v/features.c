@@ -87,7 +87,7 @@ static bool is_possible(const settings_t *wanted)
     bool has_format = false;
     for (size_t i = 0; i < COUNT_OF(pixel_formats); i++)
         has_format |= wanted->pixel_format == pixel_formats[i];
-    return has_format && fits(wanted->width, 4, wanted->left, SENSOR_WIDTH) &&
+    return has_format && wanted->width >= LEAST_WIDTH && fits(wanted->width, 4, wanted->left, SENSOR_WIDTH) &&
            fits(wanted->height, 2, wanted->top, SENSOR_HEIGHT) && wanted->test_pattern <= 1 &&
            wanted->exposure_us >= LEAST_EXPOSURE && wanted->exposure_us <= MOST_EXPOSURE &&
            wanted->gain <= MOST_GAIN && wanted->notifies_frame_start <= 1;

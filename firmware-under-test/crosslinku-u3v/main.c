@@ -2,14 +2,19 @@
  * that may take long is done here. */
 #include "camera.h"
 
+#define ALL_INTERRUPTS (IRQ_USB | IRQ_IEBM | IRQ_GPIO)
+
 volatile bool has_work;
 static volatile bool wake_up_pressed;
 
 void interrupt_handler(void)
 {
-    uint32_t pending = REG(IRQ_PENDING);
+    uint32_t pending = REG(IRQ_PENDING) & REG(IRQ_ENABLE);
     if (pending & IRQ_USB)
         usb_interrupt();
+    /* The test pattern can wait, and could otherwise keep the main loop from ever running. */
+    if (has_work && settings.test_pattern)
+        REG(IRQ_ENABLE) = ALL_INTERRUPTS & ~IRQ_IEBM;
     if (pending & IRQ_IEBM)
         stream_queue_buffers();
     if (pending & IRQ_GPIO) {
@@ -23,8 +28,10 @@ void wait_for_work(void)
 {
     while (!has_work) {
         cpu_disable_interrupts();
-        if (!has_work)
+        if (!has_work) {
+            REG(IRQ_ENABLE) = ALL_INTERRUPTS;
             cpu_wait_for_interrupt();
+        }
         cpu_enable_interrupts();
     }
     has_work = false;
@@ -50,8 +57,6 @@ int main(void)
     bootstrap_load_identity();
     sensor_init();
     usb_init();
-    REG(IRQ_ENABLE) = IRQ_USB | IRQ_IEBM | IRQ_GPIO;
-    cpu_enable_interrupts();
     for (;;) {
         wait_for_work();
         control_poll();

@@ -35,7 +35,7 @@ static bool is_acquiring, sensor_is_on;
 
 static struct {
     reads_t reads;
-    uint32_t read_count, packet_size, stride;
+    uint32_t frame_size, read_count, packet_size, stride;
     uint32_t queued, reclaimed; /* TRBs */
     bool frees_buffer[RING_SIZE];
     bool is_throttled;
@@ -44,7 +44,7 @@ static struct {
     uint32_t frames_skipped, frame_bytes;
     uint32_t reads_ended, read_fill;
 
-    bool has_buffer, needs_leader, is_last, is_empty;
+    bool has_buffer, is_checked, needs_leader, is_last, is_empty;
     uint32_t address, left; /* of the buffer */
 } stream;
 
@@ -79,7 +79,7 @@ static void queue_leader(void)
     uint32_t skipped = REG(U3V_FRAMES_SKIPPED);
     stream.block += skipped - stream.frames_skipped;
     stream.frames_skipped = skipped;
-    stream.frame_bytes = stream.reads_ended = stream.read_fill = 0;
+    stream.reads_ended = stream.read_fill = 0;
     stream.needs_leader = false;
     const settings_t *s = &settings;
     leader_t leader = {LEADER_MAGIC,
@@ -120,7 +120,7 @@ static void queue_piece(void)
 
 static void queue_trailer(void)
 {
-    uint32_t size = payload_size();
+    uint32_t size = stream.frame_size;
     trailer_t trailer = {TRAILER_MAGIC, 0, TRAILER_SIZE,       stream.block++,
                          GENCP_SUCCESS, 0, stream.frame_bytes, stream.frame_bytes / (size / settings.height)};
     if (stream.frame_bytes < size) {
@@ -142,9 +142,35 @@ static bool take_buffer(void)
     stream.left = IEBM_INFO_BYTES(info);
     stream.needs_leader = info & IEBM_INFO_FIRST;
     stream.is_last = info & IEBM_INFO_LAST;
-    stream.is_empty = stream.left == 0;
+    if (stream.needs_leader)
+        stream.frame_bytes = 0;
     stream.has_buffer = true;
+    stream.is_checked = false;
     return true;
+}
+
+/* In its sync manner Aravis reads only as much as the frame lacks. If that were less than a trailer, nothing
+ * would ever fit again. So a frame that ends there is cut further, and a buffer that ends there waits for the
+ * next, which tells whether the frame does. */
+static bool check_end_of_buffer(void)
+{
+    uint32_t missing = stream.frame_size - stream.frame_bytes - stream.left;
+    if (missing && missing < TRAILER_SIZE && !stream.is_last && IEBM_BUFFER_COUNT > 1) {
+        if (!IEBM_PENDING(REG(IEBM_BUFR_AVAILABILITY_INFO)))
+            return false;
+        if (IEBM_INFO_BYTES(REG(IEBM_SEL_BUFR_INFO_FOR_FW)) < missing)
+            stream.left -= TRAILER_SIZE;
+    } else if (missing && missing < TRAILER_SIZE && stream.is_last) {
+        stream.left -= MIN(stream.left, TRAILER_SIZE);
+    }
+    stream.is_empty = stream.left == 0;
+    stream.is_checked = true;
+    return true;
+}
+
+static bool has_something_to_queue(void)
+{
+    return (stream.has_buffer || take_buffer()) && (stream.is_checked || check_end_of_buffer());
 }
 
 void stream_queue_buffers(void)
@@ -152,8 +178,7 @@ void stream_queue_buffers(void)
     if (!stream_is_enabled)
         return;
     bool has_room;
-    while ((has_room = stream.queued - stream.reclaimed < RING_SIZE - 1) &&
-           (stream.has_buffer || take_buffer())) {
+    while ((has_room = stream.queued - stream.reclaimed < RING_SIZE - 1) && has_something_to_queue()) {
         if (stream.needs_leader) {
             queue_leader();
         } else if (stream.left) {
@@ -164,11 +189,11 @@ void stream_queue_buffers(void)
         } else {
             queue_trailer();
         }
+        usb_update_transfer(STREAM_IN);
     }
     if (stream.is_throttled == has_room) /* the interrupt would not stop while the ring is full */
         REG(IEBM_INT_EN) = has_room;
     stream.is_throttled = !has_room;
-    usb_update_transfer(STREAM_IN);
 }
 
 void stream_reclaim_buffers(void)
@@ -225,6 +250,7 @@ void stream_enable(const reads_t *reads)
     cpu_disable_interrupts();
     memset(&stream, 0, sizeof stream);
     stream.reads = *reads;
+    stream.frame_size = payload_size();
     stream.read_count = reads->transfer_count + (reads->final_sizes[0] != 0) + (reads->final_sizes[1] != 0);
     stream.packet_size = usb_packet_size(STREAM_IN);
     stream.stride = IEBM_HW_STRIDE(REG(IEBM_HW_PARAMS_INFO));

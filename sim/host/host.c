@@ -5,8 +5,9 @@
 #include <stdlib.h>
 
 #define SCRIPT_STACK_SIZE ((size_t)1024 * 1024)
-#define CONTROL_TIMEOUT   (5 * TIME_S) /* during the set-up, the run's own timeout names the firmware's line \
-                                        */
+#define CONTROL_TIMEOUT                                                                                      \
+    (5 * TIME_S) /* during the set-up, the run's own timeout names the firmware's line                       \
+                  */
 
 static void resume(void *owner)
 {

@@ -48,7 +48,8 @@ typedef struct {
     void *(*create)(const board_parts_t *parts); /* a failure is left in the fault of `parts->sim` */
     void (*run)(void *board);                    /* until the scheduler is stopped */
     const cpu_t *(*cpu)(const void *board);
-    /* What its video IPs should make of a sensor's frame; null if it has none. `frame` has room to spare. */
+    /* What its video IPs should make of a sensor's frame; null if it has none. `frame` has room to spare.
+     * A line may depend on its two neighbours, and on whether it is odd. */
     void (*convert)(const sensor_mode_t *mode, const uint8_t *source, uint8_t *frame);
     void (*press_wake_button)(void *board);           /* null if it cannot be suspended */
     void (*report)(const void *board, cJSON *report); /* adds keys of its own */

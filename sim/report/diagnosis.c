@@ -96,7 +96,9 @@ static bool endpoint_refuses(const diagnosis_t *diagnosis, const incident_t *evi
     unsigned queued = 0;
     for (unsigned i = 0; i < ring->count; i++)
         queued += ring->state[i].value == BUFFER_QUEUED;
-    return pipe->asking.value && pipe->refused && evidence->wire_time == 0 && 2 * queued > ring->count;
+    bool is_being_queued = pipe->bytes && diagnosis->rig->cpu->in_interrupt;
+    return pipe->asking.value && pipe->refused && evidence->wire_time == 0 && 2 * queued > ring->count &&
+           !is_being_queued;
 }
 
 /* Every buffer is in use. The time since they began to pile up went to the wire, to a host that was not
@@ -119,6 +121,10 @@ static incident_kind_t why_the_ring_is_full(const diagnosis_t *diagnosis, const 
     sim_time_t silent = evidence->silent_time, cpu = evidence->backlog_time - evidence->wire_time - silent;
     if (silent > 0 && (time_seconds(silent) * rate >= ring->capacity / 2.0 || silent > cpu)) {
         sim_time_t longest = MIN(evidence->silence.end, evidence->at) - evidence->silence.start;
+        /* A driver with a single read pauses after each, by design. */
+        const stream_t *stream = &diagnosis->rig->host.stream;
+        if (diagnosis->rig->host.u3v && stream->finished.first && !stream->pipe.paused)
+            return INCIDENT_HOST_SLOW;
         return 2 * longest >= silent ? INCIDENT_HOST_PAUSE : INCIDENT_HOST_SLOW;
     }
     return rate > 0.9 * link && evidence->wire_time > 4 * cpu ? INCIDENT_LINK_TOO_SLOW : INCIDENT_CPU_LATE;
@@ -236,6 +242,11 @@ static int spoilt_in_host(diagnosis_t *diagnosis, int32_t number)
 
 static int cut_in_pipeline(diagnosis_t *diagnosis, int32_t number, drop_reason_t reason)
 {
+    const tally_t *tally = diagnosis->tally;
+    const image_shape_t *shape = &tally_mode(tally, &tally->frames[number])->shape;
+    const clue_t *size = &diagnosis->clues[CLUE_PIPELINE_SIZE];
+    if (reason == DROP_WRONG_SIZE && size->actual == shape->width && size->expected == shape->height)
+        reason = (size_t)number + 1 < tally->frame_count ? DROP_NO_FRAME_END : DROP_IN_VIDEO_BLOCK;
     if (reason == DROP_TOO_FAST || reason == DROP_IN_VIDEO_BLOCK)
         return open_incident(diagnosis, number,
                              reason == DROP_TOO_FAST ? INCIDENT_PIPELINE_OVERFLOW : INCIDENT_VIDEO_BLOCK,
@@ -246,7 +257,7 @@ static int cut_in_pipeline(diagnosis_t *diagnosis, int32_t number, drop_reason_t
         diagnosis->clue_times[CLUE_BAD_HEADER_ECC] > diagnosis->clue_times[CLUE_BAD_PAYLOAD_CRC]
             ? CLUE_BAD_HEADER_ECC
             : CLUE_BAD_PAYLOAD_CRC;
-    if (clue_since(diagnosis, latest, diagnosis->tally->frames[number].started_at - 1))
+    if (clue_since(diagnosis, latest, tally->frames[number].started_at - 1))
         return open_incident(diagnosis, number, INCIDENT_PACKET_DAMAGED, latest);
     incident_t evidence = gather_evidence(diagnosis, number);
     evidence.clue.actual = reason;

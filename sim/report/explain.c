@@ -258,12 +258,18 @@ static void transfer_failed(const subject_t *s)
         text_add(s->advice, "Look for where it stalls that endpoint, and why.");
         return;
     }
+    if (s->rig->host.u3v) {
+        text_add(s->message, "The camera sent a packet that did not fit the host's read.");
+        text_add(s->advice,
+                 "Keep to the sizes in the SIRM and to wMaxPacketSize. In its sync manner Aravis reads only "
+                 "what a frame lacks, so never cut one short by less than a trailer's length.");
+        return;
+    }
     text_add(s->message,
              "The camera sent a packet that did not fit: the host expects packets of up to %u bytes, in "
              "transfers of %s.",
              stream->pipe.packet_size, show_count(stream->plan.transfer_size).text);
-    text_add(s->advice, "Make wMaxPacketSize and %s cover what the firmware sends.",
-             s->rig->host.u3v ? "the sizes in the SIRM" : "dwMaxPayloadTransferSize");
+    text_add(s->advice, "Make wMaxPacketSize and dwMaxPayloadTransferSize cover what the firmware sends.");
 }
 
 static void bad_header(const subject_t *s)

@@ -83,8 +83,14 @@ void explain_host_slow(const subject_t *s)
              "filled up.",
              show_time(s->incident->silent_time).text, show_time(s->incident->backlog_time).text);
     tell_ring(s);
-    text_add(s->advice,
-             "Have the host queue more transfers (host.transfers) or pause less, or send larger payloads.");
+    if (s->rig->host.u3v)
+        text_add(s->advice,
+                 "Have the host post its reads ahead (host.usb_mode \"async\", with enough host.buffers), or "
+                 "give the camera more buffer memory.");
+    else
+        text_add(
+            s->advice,
+            "Have the host queue more transfers (host.transfers) or pause less, or send larger payloads.");
 }
 
 void explain_host_not_started(const subject_t *s)

@@ -70,8 +70,8 @@ void explain_pipeline_size(const subject_t *s)
 
 void explain_video_block(const subject_t *s)
 {
-    text_add(s->message, "The whole frame entered the pipeline, and its blocks had not put out its last word "
-                         "when the next began.");
+    text_add(s->message, "The sensor sent the whole frame, and the pipeline's blocks had put out too little "
+                         "or too much of it by its end.");
     text_add(s->advice, "A block must put out a beat for each that it takes, and finish a frame by itself "
                         "during the vertical blanking.");
 }

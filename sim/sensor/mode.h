@@ -5,13 +5,13 @@
 #include "sensor/pixel.h"
 
 typedef struct {
-    image_shape_t shape;  /* of the frame that the host should get */
-    image_shape_t source; /* of the sensor's own, where video IPs convert it; otherwise all zero */
+    image_shape_t shape; /* of the frame that the host should get */
     uint32_t pclk_hz;
     uint32_t bus_bytes;     /* 0 on a serial link, where a clock is a pixel */
     uint32_t line_clocks;   /* blanking included */
     uint32_t frame_lines;   /* blanking included */
     uint32_t active_rows;   /* rows with FV high: more than the height when a scaler leaves rows out */
+    image_shape_t source;   /* of the sensor's own, where video IPs convert it; otherwise all zero */
     uint32_t lead_rows;     /* from the start of the frame to its first line */
     uint32_t pattern_frame; /* a test pattern's own count of frames, from 1; 0 for a sensor */
 } sensor_mode_t;

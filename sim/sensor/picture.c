@@ -8,8 +8,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#define SCROLL_PERIOD 256 /* lines after which a moving pattern repeats */
-#define SCROLL_STEP   2   /* lines a frame; even, to keep the Bayer phase */
+#define SCROLL_STEP 2 /* lines a frame; even, to keep the Bayer phase */
 
 const char *const picture_pattern_names[] = {"moving", "bars", "ramp", "noise", "black", "white", NULL};
 

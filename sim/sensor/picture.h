@@ -4,6 +4,8 @@
 #include "sensor/pixel.h"
 #include "sensor/png_file.h"
 
+#define SCROLL_PERIOD 256 /* lines after which a moving pattern repeats; its canvas is that much taller */
+
 typedef enum {
     PICTURE_MOVING,
     PICTURE_BARS,
@@ -49,7 +51,7 @@ const uint8_t *picture_frame(picture_t *picture, const image_shape_t *shape, uin
 /* The same picture without touching the cache, for a shape that the sensor has left. The caller frees it. */
 uint8_t *picture_copy_frame(const picture_t *picture, const image_shape_t *shape, uint32_t index);
 
-/* Frames of one shape with the same phase are the same. */
+/* Where a frame begins on the canvas. */
 size_t picture_phase(const picture_t *picture, const image_shape_t *shape, uint32_t index);
 
 bool image_shapes_equal(const image_shape_t *a, const image_shape_t *b);

@@ -1,4 +1,4 @@
-/* `make bench`: camsim beside two baselines, as ratios within one run. Each time is the best of several
+/* `make bench`: camsim beside its baselines, as ratios within one run. Each time is the best of several
  * rounds, and the contestants take turns, so that a busy moment on the machine cannot favour one of them. */
 #include <fcntl.h>
 #include <stdbool.h>
@@ -13,12 +13,26 @@
 #define MOST_MEGABYTES   100.0
 #define MOST_GROWTH      1.1 /* of memory, over ten times the frames */
 
+#define VISION_FRAME_RATE     30.66
+#define MOST_OF_REAL_TIME     0.2
+#define MOST_VISION_MEGABYTES 300.0
+
 typedef struct {
     const char *name;
     int frames, rounds;
     char *command[12];
     double seconds, megabytes;
 } contestant_t;
+
+static const char *scenarios, *programs;
+
+static char *in_folder(const char *folder, const char *name)
+{
+    static char paths[16][4096];
+    static size_t count;
+    snprintf(paths[count], sizeof paths[0], "%s/%s", folder, name);
+    return paths[count++];
+}
 
 static double now(void)
 {
@@ -36,7 +50,7 @@ static void measure(contestant_t *contestant)
         int nowhere = open("/dev/null", O_WRONLY);
         dup2(nowhere, STDOUT_FILENO);
         dup2(nowhere, STDERR_FILENO);
-        execv(contestant->command[0], contestant->command);
+        execvp(contestant->command[0], contestant->command);
         _exit(127);
     }
     int status = -1;
@@ -59,56 +73,95 @@ static bool verdict(const char *what, double value, double most)
     return value <= most;
 }
 
-int main(int argc, char **argv)
+static void race(const char *title, contestant_t *all, int count, double frame_rate)
 {
-    if (argc != 5) {
-        fputs("Usage: bench CAMSIM SCENARIO COPY_FLOOR BARE_PATH\n", stderr);
-        return 2;
-    }
+    measure(&all[1]); /* the first run may have to build the firmware */
+    all[1].seconds = all[1].megabytes = 0;
+    for (int round = 0; round < all[0].rounds; round++)
+        for (int i = 0; i < count; i++)
+            if (round < all[i].rounds)
+                measure(&all[i]);
+
+    printf("\n%-32s %7s %9s %12s %14s %8s\n", title, "frames", "seconds", "x real time", "x first's time",
+           "MB");
+    for (const contestant_t *one = all; one < all + count; one++)
+        printf("%-32s %7d %9.3f %12.3f %14.2f %8.1f\n", one->name, one->frames, one->seconds,
+               one->frames / frame_rate / one->seconds,
+               one->seconds / one->frames / (all[0].seconds / all[0].frames), one->megabytes);
+    puts("");
+}
+
+static bool race_fx3(char *camsim)
+{
     enum {
         FLOOR,
         FAST,
         LONG,
-        WAVE,
-        PCAP,
-        HTML,
-        STEP,
-        VERILATOR,
-        COUNT
+        COUNT = 8
     };
-    char wave[4096];
-    snprintf(wave, sizeof wave, "%s.fst", argv[0]);
+    char *scenario = in_folder(scenarios, "720p30.json");
     contestant_t all[COUNT] = {
-        {"copy floor", 300, 20, {argv[3]}},
-        {"camsim", 300, 20, {argv[1], "run", argv[2], "--report", "/dev/null"}},
-        {"camsim", 3000, 1, {argv[1], "run", argv[2], "--report", "/dev/null", "--set", "run.frames=3000"}},
-        {"camsim --wave FST", 300, 3, {argv[1], "run", argv[2], "--wave", wave}},
-        {"camsim --pcap", 300, 3, {argv[1], "run", argv[2], "--pcap", "/dev/null"}},
-        {"camsim --html", 300, 3, {argv[1], "run", argv[2], "--html", "/dev/null"}},
+        {"copy floor", 300, 20, {in_folder(programs, "copy_floor_720p")}},
+        {"camsim", 300, 20, {camsim, "run", scenario, "--report", "/dev/null"}},
+        {"camsim", 3000, 1, {camsim, "run", scenario, "--report", "/dev/null", "--set", "run.frames=3000"}},
+        {"camsim --wave FST", 300, 3, {camsim, "run", scenario, "--wave", in_folder(programs, "wave.fst")}},
+        {"camsim --pcap", 300, 3, {camsim, "run", scenario, "--pcap", "/dev/null"}},
+        {"camsim --html", 300, 3, {camsim, "run", scenario, "--html", "/dev/null"}},
         {"camsim --engine step",
          10,
          2,
-         {argv[1], "run", argv[2], "--engine", "step", "--set", "run.frames=10"}},
-        {"bare path in Verilator", 10, 2, {argv[4]}},
+         {camsim, "run", scenario, "--engine", "step", "--set", "run.frames=10"}},
+        {"bare path in Verilator", 10, 2, {in_folder(programs, "bare_path")}},
     };
-    measure(&all[FAST]); /* the first run may have to build the firmware */
-    all[FAST].megabytes = 0;
-    for (int round = 0; round < all[FLOOR].rounds; round++)
-        for (int i = 0; i < COUNT; i++)
-            if (round < all[i].rounds)
-                measure(&all[i]);
-
-    printf("%-24s %7s %9s %12s %14s %8s\n", "720p30", "frames", "seconds", "x real time", "x floor's time",
-           "MB");
-    for (const contestant_t *one = all; one < all + COUNT; one++)
-        printf("%-24s %7d %9.3f %12.2f %14.2f %8.1f\n", one->name, one->frames, one->seconds,
-               one->frames / 30.0 / one->seconds,
-               one->seconds / one->frames / (all[FLOOR].seconds / all[FLOOR].frames), one->megabytes);
-    puts("");
+    race("FX3, 720p30", all, COUNT, 30);
     bool met =
         verdict("camsim's time over the floor's", all[FAST].seconds / all[FLOOR].seconds, MOST_TIMES_FLOOR);
     met &= verdict("memory at 3,000 frames, in MB", all[LONG].megabytes, MOST_MEGABYTES);
-    met &= verdict("memory at 3,000 frames over that at 300", all[LONG].megabytes / all[FAST].megabytes,
-                   MOST_GROWTH);
+    return verdict("memory at 3,000 frames over that at 300", all[LONG].megabytes / all[FAST].megabytes,
+                   MOST_GROWTH) &&
+           met;
+}
+
+static bool race_crosslinku(char *camsim)
+{
+    enum {
+        FAST = 1,
+        LARGE,
+        COUNT = 5
+    };
+    char *scenario = in_folder(scenarios, "1080p.json");
+    contestant_t all[COUNT] = {
+        {"copy floor", 300, 8, {in_folder(programs, "copy_floor_1080p")}},
+        {"camsim", 300, 8, {camsim, "run", scenario}},
+        {"camsim at 3280x2160 (for memory)",
+         30,
+         1,
+         {camsim, "run", scenario, "--set", "run.frames=30", "--set", "host.features.Width=3280", "--set",
+          "host.features.Height=2160"}},
+        {"camsim, portable kernels",
+         30,
+         2,
+         {"env", "CAMSIM_PORTABLE=1", camsim, "run", scenario, "--set", "run.frames=30"}},
+        {"camsim --engine step",
+         10,
+         1,
+         {camsim, "run", scenario, "--engine", "step", "--set", "run.frames=10"}},
+    };
+    race("CrossLinkU-NX, 1080p YUV422", all, COUNT, VISION_FRAME_RATE);
+    bool met = verdict("camsim's time over the camera's", all[FAST].seconds / (300 / VISION_FRAME_RATE),
+                       MOST_OF_REAL_TIME);
+    return verdict("memory at 3280x2160, in MB", all[LARGE].megabytes, MOST_VISION_MEGABYTES) && met;
+}
+
+int main(int argc, char **argv)
+{
+    if (argc != 4) {
+        fputs("Usage: bench CAMSIM SCENARIO_FOLDER PROGRAM_FOLDER\n", stderr);
+        return 2;
+    }
+    scenarios = argv[2];
+    programs = argv[3];
+    bool met = race_fx3(argv[1]);
+    met &= race_crosslinku(argv[1]);
     return met ? 0 : 1;
 }

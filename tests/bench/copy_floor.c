@@ -1,5 +1,5 @@
-/* The least that any simulator must do for 300 frames of 720p: each byte is copied into a DMA buffer and from
- * there into the host's frame, then compared once and hashed once. */
+/* The least that any simulator must do for 300 frames of PIXELS two-byte pixels: each byte is copied into a
+ * DMA buffer and from there into the host's frame, then compared once and hashed once. */
 #include <stdint.h>
 #include <stdio.h>
 #include <string.h>
@@ -7,9 +7,13 @@
 #define XXH_INLINE_ALL
 #include <xxhash.h>
 
+#ifndef PIXELS
+#define PIXELS (1280 * 720)
+#endif
+
 enum {
     FRAMES = 300,
-    FRAME_BYTES = 1280 * 720 * 2,
+    FRAME_BYTES = PIXELS * 2,
     BUFFERS = 8,
     BUFFER_BYTES = 16384,
     HEADER_BYTES = 12,

@@ -1,5 +1,6 @@
 /* Seeded random scenarios under both engines. Each firmware build serves several, which keeps this quick. */
 #include "support/product.h"
+#include "support/vision.h"
 
 #include "../../firmware-under-test/fx3-uvc/capture_tables.h"
 
@@ -10,13 +11,6 @@ enum {
     SCENARIOS_PER_BUILD = 5,
     SCENARIOS = BUILDS * SCENARIOS_PER_BUILD,
 };
-
-static uint64_t seed = 2026;
-
-static unsigned between(unsigned least, unsigned most)
-{
-    return least + (unsigned)(random_next(&seed) % (most - least + 1));
-}
 
 static const char *random_stalls(unsigned frame_lines, double frame_us)
 {
@@ -101,4 +95,36 @@ Test(engines, agree_on_every_byte_of_240_random_reports)
     cr_assert(reached[0] && reached[1] && reached[2] && reached[3]);
     cr_assert(clean > SCENARIOS / 5 && clean < SCENARIOS * 4 / 5,
               "%u are clean; both kinds must be well tried", clean);
+}
+
+Test(engines, agree_on_every_byte_of_120_random_usb3_vision_reports)
+{
+    enum {
+        COUNT = 120
+    };
+    write_random_vision_scenarios("cases", COUNT);
+    outcome_t fast = camsim("run cases -j 4 --engine fast --report report.json --uart uart.txt");
+    outcome_t step = camsim("run cases -j 4 --engine step --report report.json --uart uart.txt");
+    assert_status(fast, 1);
+    assert_same_reports(fast, step, "cases", COUNT);
+    cr_assert_str_eq(fast.uart, step.uart);
+
+    static const char *const causes[] = {
+        "host_backpressure", "csi2_error", "link_bandwidth", "firmware_latency", "pipeline_overflow",
+        "link_power",        NULL};
+    unsigned seen[COUNT_OF(causes)] = {0}, clean = 0;
+    for (const cJSON *report = fast.report->child; report; report = report->next) {
+        const char *name = string_at(report, "scenario");
+        cr_assert(cJSON_IsTrue(json_find(report, "ledger.balanced")), "%s", name);
+        cr_assert_eq(number_at(report, "frames.corrupt"), 0, "a damaged frame passed for whole in %s", name);
+        clean += number_at(report, "frames.lost") == 0;
+        for (const cJSON *cause = json_find(report, "causes")->child; cause; cause = cause->next) {
+            int index = name_index(causes, cause->valuestring);
+            cr_assert(index >= 0, "%s in %s", cause->valuestring, name);
+            seen[index]++;
+        }
+    }
+    cr_assert(seen[0] && seen[1] && seen[3] && seen[4]);
+    cr_assert(clean > COUNT / 5 && clean < COUNT * 4 / 5, "%u are clean; both kinds must be well tried",
+              clean);
 }

@@ -5,15 +5,6 @@
 
 PRODUCT_SUITE(pcap);
 
-/* The values of a field in the packets that pass the filter, a line for each. */
-static const char *tshark(const char *filter, const char *field)
-{
-    outcome_t outcome = run_program(
-        (const char *[]){"tshark", "-r", "usb.pcap", "-Y", filter, "-T", "fields", "-e", field, NULL});
-    assert_status(outcome, 0);
-    return starts_with(outcome.output, "Running as user") ? strchr(outcome.output, '\n') + 1 : outcome.output;
-}
-
 Test(pcap, enumeration_probe_and_commit_decode_as_usb_video)
 {
     for (int high = 0; high < 2; high++) {

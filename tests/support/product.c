@@ -124,8 +124,10 @@ outcome_t camsim(const char *format, ...)
 
 void write_scenario(const char *path, const char *members)
 {
-    write_text(path,
-               with_double_quotes(string_of("{ 'platform': 'fx3'%s%s }\n", *members ? ", " : "", members)));
+    const char *platform = starts_with(members, "'platform'") ? ""
+                           : *members                         ? "'platform': 'fx3', "
+                                                              : "'platform': 'fx3'";
+    write_text(path, with_double_quotes(string_of("{ %s%s }\n", platform, members)));
 }
 
 outcome_t run_scenario(const char *members, const char *options)
@@ -186,4 +188,12 @@ outcome_t run_copy(const char *options)
     return run_scenario("'firmware': { 'source': 'firmware' }, 'sensor': { 'model': 'parallel' }, 'run': { "
                         "'frames': 4, 'timeout': '300 ms' }",
                         options);
+}
+
+const char *tshark(const char *filter, const char *field)
+{
+    outcome_t outcome = run_program(
+        (const char *[]){"tshark", "-r", "usb.pcap", "-Y", filter, "-T", "fields", "-e", field, NULL});
+    assert_status(outcome, 0);
+    return starts_with(outcome.output, "Running as user") ? strchr(outcome.output, '\n') + 1 : outcome.output;
 }

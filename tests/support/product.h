@@ -41,7 +41,7 @@ outcome_t await_program(pid_t process, const char *output_path);
     cr_assert(++polls < 6000, __VA_ARGS__)
 
 /* Writes `members` between braces to case.json, with double quotes for single ones, and runs it with a
- * report. */
+ * report. The platform is fx3 unless they begin with another. */
 outcome_t run_scenario(const char *members, const char *options);
 void write_scenario(const char *path, const char *members);
 
@@ -54,6 +54,9 @@ outcome_t run_copy(const char *options);
 
 /* "file:line" of the first line in the copied firmware that holds `text`. */
 const char *firmware_line(const char *file, const char *text);
+
+/* The values of a field in the packets of usb.pcap that pass the filter, a line for each. */
+const char *tshark(const char *filter, const char *field);
 
 double number_at(const cJSON *report, const char *path);
 const char *string_at(const cJSON *report, const char *path);

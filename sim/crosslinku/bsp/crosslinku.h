@@ -1,4 +1,4 @@
-/* The CrossLinkU-NX camera as its firmware sees it. docs/crosslinku-nx.md describes each register.
+/* The CrossLinkU-NX camera as its firmware sees it. docs/crosslinku-nx-firmware.md describes each register.
  * All are 32 bits wide and take whole words only. */
 #pragma once
 

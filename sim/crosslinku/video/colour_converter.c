@@ -4,13 +4,13 @@
 
 static uint64_t convert(uint64_t pixels)
 {
-    int32_t colour[6];
-    for (unsigned i = 0; i < COUNT_OF(colour); i++)
-        colour[i] = (int32_t)sample_of(pixels, i);
-    int32_t reds = colour[0] + colour[3], greens = colour[1] + colour[4], blues = colour[2] + colour[5];
-    return luma_of(colour[0], colour[1], colour[2]) | u_of_sums(reds, greens, blues) << SAMPLE_BITS |
-           luma_of(colour[3], colour[4], colour[5]) << 2 * SAMPLE_BITS |
-           (uint64_t)v_of_sums(reds, greens, blues) << 3 * SAMPLE_BITS;
+    rgb_t pixel[2];
+    for (unsigned i = 0; i < 2; i++)
+        pixel[i] = (rgb_t){(int32_t)sample_of(pixels, 3 * i), (int32_t)sample_of(pixels, 3 * i + 1),
+                           (int32_t)sample_of(pixels, 3 * i + 2)};
+    return luma_of(pixel[0]) | (uint64_t)u_of(pixel[0], pixel[1]) << SAMPLE_BITS |
+           (uint64_t)luma_of(pixel[1]) << 2 * SAMPLE_BITS |
+           (uint64_t)v_of(pixel[0], pixel[1]) << 3 * SAMPLE_BITS;
 }
 
 static void settle(block_t *block)

@@ -19,8 +19,9 @@ enum {
     DECODER_CRC_ERROR, /* also if the burst ends before the packet does */
 };
 
-#define DECODER_PAYLOAD_DELAY 4 /* clocks from taking the sync word until the next block takes the payload   \
-                                 */
+#define DECODER_PAYLOAD_DELAY                                                                                \
+    4 /* clocks from taking the sync word until the next block takes the payload                             \
+       */
 
 typedef struct {
     block_t block;

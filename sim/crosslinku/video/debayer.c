@@ -97,7 +97,7 @@ void debayer_take_line(debayer_t *debayer, const video_kernels_t *kernels, uint1
     line_mirror_ends(older, width);
     line_mirror_ends(newer, width);
     line_mirror_ends(samples, width);
-    kernels->debayer(older, newer, samples, !odd, width, planes);
+    kernels->bayer_to_yuv(older, newer, samples, !odd, width, planes);
     copy_in_pieces((uint8_t *)older, (const uint8_t *)samples, width * sizeof *samples);
 }
 

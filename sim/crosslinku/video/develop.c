@@ -41,9 +41,8 @@ void develop_frame(const sensor_mode_t *mode, const uint8_t *source, uint8_t *fr
         uint32_t above = y ? y - 1 : MIN(1, last), below = y < last ? y + 1 : above;
         const uint16_t *samples = line_samples(&lines[y % 3]);
         if (!pixel_is_bayer(shape->format)) {
-            kernels->debayer(line_samples(&lines[above % 3]), samples, line_samples(&lines[below % 3]), y % 2,
-                             shape->width, &planes);
-            kernels->convert(&planes, shape->width);
+            kernels->bayer_to_yuv(line_samples(&lines[above % 3]), samples, line_samples(&lines[below % 3]),
+                                  y % 2, shape->width, &planes);
             samples = line_samples(&planes.luma);
         }
         kernels->pack(layout_of(shape->format), samples, line_samples(&planes.chroma), shape->width,

@@ -1,27 +1,16 @@
 #include "crosslinku/video/kernels.h"
 
-static void debayer(const uint16_t *above, const uint16_t *row, const uint16_t *below, bool odd_row,
-                    size_t width, planes_t *planes)
+static void bayer_to_yuv(const uint16_t *above, const uint16_t *row, const uint16_t *below, bool odd_row,
+                         size_t width, planes_t *planes)
 {
-    for (size_t x = 0; x < width; x++) {
-        rgb_t pixel = interpolate(above + x - 1, row + x - 1, below + x - 1, odd_row, x % 2);
-        line_samples(&planes->red)[x] = (uint16_t)pixel.red;
-        line_samples(&planes->green)[x] = (uint16_t)pixel.green;
-        line_samples(&planes->blue)[x] = (uint16_t)pixel.blue;
-    }
-}
-
-static void convert(planes_t *planes, size_t width)
-{
-    const uint16_t *red = line_samples(&planes->red), *green = line_samples(&planes->green),
-                   *blue = line_samples(&planes->blue);
     uint16_t *luma = line_samples(&planes->luma), *chroma = line_samples(&planes->chroma);
-    for (size_t x = 0; x < width; x++)
-        luma[x] = (uint16_t)luma_of(red[x], green[x], blue[x]);
     for (size_t x = 0; x < width; x += 2) {
-        int32_t reds = red[x] + red[x + 1], greens = green[x] + green[x + 1], blues = blue[x] + blue[x + 1];
-        chroma[x] = (uint16_t)u_of_sums(reds, greens, blues);
-        chroma[x + 1] = (uint16_t)v_of_sums(reds, greens, blues);
+        rgb_t first = interpolate(above + x - 1, row + x - 1, below + x - 1, odd_row, false);
+        rgb_t second = interpolate(above + x, row + x, below + x, odd_row, true);
+        luma[x] = luma_of(first);
+        luma[x + 1] = luma_of(second);
+        chroma[x] = u_of(first, second);
+        chroma[x + 1] = v_of(first, second);
     }
 }
 
@@ -42,7 +31,7 @@ static void pack(layout_t layout, const uint16_t *samples, const uint16_t *chrom
     }
 }
 
-const video_kernels_t video_portable_kernels = {debayer, convert, pack};
+const video_kernels_t video_portable_kernels = {bayer_to_yuv, pack};
 
 const video_kernels_t *video_best_kernels(void)
 {

@@ -18,37 +18,41 @@ enum {
     C_OFFSET = (512 << 16) + (1 << 15),
 };
 
-static inline uint32_t luma_of(int32_t red, int32_t green, int32_t blue)
-{
-    return (uint32_t)(Y_RED * red + Y_GREEN * green + Y_BLUE * blue + Y_OFFSET) >> 15;
-}
-
-static inline uint32_t u_of_sums(int32_t red, int32_t green, int32_t blue)
-{
-    return (uint32_t)(U_RED * red + U_GREEN * green + U_BLUE * blue + C_OFFSET) >> 16;
-}
-
-static inline uint32_t v_of_sums(int32_t red, int32_t green, int32_t blue)
-{
-    return (uint32_t)(V_RED * red + V_GREEN * green + V_BLUE * blue + C_OFFSET) >> 16;
-}
-
 typedef struct {
-    uint32_t red, green, blue;
+    int32_t red, green, blue;
 } rgb_t;
+
+static inline uint16_t luma_of(rgb_t pixel)
+{
+    return (uint16_t)((Y_RED * pixel.red + Y_GREEN * pixel.green + Y_BLUE * pixel.blue + Y_OFFSET) >> 15);
+}
+
+static inline uint16_t u_of(rgb_t a, rgb_t b)
+{
+    return (uint16_t)((U_RED * (a.red + b.red) + U_GREEN * (a.green + b.green) + U_BLUE * (a.blue + b.blue) +
+                       C_OFFSET) >>
+                      16);
+}
+
+static inline uint16_t v_of(rgb_t a, rgb_t b)
+{
+    return (uint16_t)((V_RED * (a.red + b.red) + V_GREEN * (a.green + b.green) + V_BLUE * (a.blue + b.blue) +
+                       C_OFFSET) >>
+                      16);
+}
 
 /* A pixel and its neighbours in an RGGB mosaic; each row points at the left one. */
 static inline rgb_t interpolate(const uint16_t *above, const uint16_t *row, const uint16_t *below,
                                 bool odd_row, bool odd_column)
 {
-    uint32_t own = row[1], across = (uint32_t)row[0] + row[2], upright = (uint32_t)above[1] + below[1];
+    int32_t own = row[1], across = row[0] + row[2], upright = above[1] + below[1];
     if (odd_row != odd_column) {
         across = (across + 1) / 2;
         upright = (upright + 1) / 2;
         return odd_row ? (rgb_t){upright, own, across} : (rgb_t){across, own, upright};
     }
-    uint32_t green = (across + upright + 2) / 4;
-    uint32_t diagonal = ((uint32_t)above[0] + above[2] + below[0] + below[2] + 2) / 4;
+    int32_t green = (across + upright + 2) / 4;
+    int32_t diagonal = (above[0] + above[2] + below[0] + below[2] + 2) / 4;
     return odd_row ? (rgb_t){diagonal, green, own} : (rgb_t){own, green, diagonal};
 }
 
@@ -78,15 +82,14 @@ static inline uint16_t *line_samples(line_t *line)
 }
 
 typedef struct {
-    line_t red, green, blue;
     line_t luma, chroma; /* U and V take turns */
 } planes_t;
 
 /* All samples lie in a line_t, and `packed` has LINE_MARGIN bytes to spare. */
 typedef struct {
-    void (*debayer)(const uint16_t *above, const uint16_t *row, const uint16_t *below, bool odd_row,
-                    size_t width, planes_t *planes);
-    void (*convert)(planes_t *planes, size_t width);
+    /* The debayer and the colour converter in one pass. */
+    void (*bayer_to_yuv)(const uint16_t *above, const uint16_t *row, const uint16_t *below, bool odd_row,
+                         size_t width, planes_t *planes);
     void (*pack)(layout_t layout, const uint16_t *samples, const uint16_t *chroma, size_t width,
                  uint8_t *packed);
 } video_kernels_t;

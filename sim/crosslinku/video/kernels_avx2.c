@@ -29,53 +29,54 @@ VECTOR static __m256i beside(const uint16_t *samples)
     return _mm256_add_epi16(load(samples - 1), load(samples + 1));
 }
 
-VECTOR static void debayer(const uint16_t *above, const uint16_t *row, const uint16_t *below, bool odd_row,
-                           size_t width, planes_t *planes)
+typedef struct {
+    __m256i red, green, blue;
+} colours_t;
+
+VECTOR static inline colours_t debayer(const uint16_t *above, const uint16_t *row, const uint16_t *below,
+                                       bool odd_row)
 {
-    uint16_t *red = line_samples(&planes->red), *green = line_samples(&planes->green),
-             *blue = line_samples(&planes->blue);
-    for (size_t x = 0; x < width; x += STEP) {
-        __m256i own = load(row + x), up = load(above + x), down = load(below + x);
-        __m256i across = _mm256_avg_epu16(load(row + x - 1), load(row + x + 1));
-        __m256i upright = _mm256_avg_epu16(up, down);
-        __m256i cross = quarter_of_sum(beside(row + x), _mm256_add_epi16(up, down));
-        __m256i diagonal = quarter_of_sum(beside(above + x), beside(below + x));
-        if (odd_row) {
-            store(red + x, _mm256_blend_epi16(upright, diagonal, ODD_PIXELS));
-            store(green + x, _mm256_blend_epi16(own, cross, ODD_PIXELS));
-            store(blue + x, _mm256_blend_epi16(across, own, ODD_PIXELS));
-        } else {
-            store(red + x, _mm256_blend_epi16(own, across, ODD_PIXELS));
-            store(green + x, _mm256_blend_epi16(cross, own, ODD_PIXELS));
-            store(blue + x, _mm256_blend_epi16(diagonal, upright, ODD_PIXELS));
-        }
-    }
+    __m256i own = load(row), up = load(above), down = load(below), left = load(row - 1),
+            right = load(row + 1);
+    __m256i across = _mm256_avg_epu16(left, right), upright = _mm256_avg_epu16(up, down);
+    __m256i cross = quarter_of_sum(_mm256_add_epi16(left, right), _mm256_add_epi16(up, down));
+    __m256i diagonal = quarter_of_sum(beside(above), beside(below));
+    if (odd_row)
+        return (colours_t){_mm256_blend_epi16(upright, diagonal, ODD_PIXELS),
+                           _mm256_blend_epi16(own, cross, ODD_PIXELS),
+                           _mm256_blend_epi16(across, own, ODD_PIXELS)};
+    return (colours_t){_mm256_blend_epi16(own, across, ODD_PIXELS),
+                       _mm256_blend_epi16(cross, own, ODD_PIXELS),
+                       _mm256_blend_epi16(diagonal, upright, ODD_PIXELS)};
 }
 
-/* For each pair of pixels: the first one's colours times `first`, plus the second one's times `second`. */
-VECTOR static __m256i weigh(const __m256i *colours, const int *weights, int first, int second, int offset)
+/* For each pair of pixels: the first one's sample times `first`, plus the second one's times `second`. */
+VECTOR static __m256i times(__m256i samples, int first, int second)
 {
-    __m256i sum = _mm256_set1_epi32(offset);
-    for (size_t i = 0; i < 3; i++) {
-        int both = (int)((uint16_t)(weights[i] * first) | (uint32_t)(weights[i] * second) << 16);
-        sum = _mm256_add_epi32(sum, _mm256_madd_epi16(colours[i], _mm256_set1_epi32(both)));
-    }
-    return sum;
+    return _mm256_madd_epi16(samples, _mm256_set1_epi32((int)((uint16_t)first | (uint32_t)second << 16)));
 }
 
-VECTOR static void convert(planes_t *planes, size_t width)
+VECTOR static __m256i sum(__m256i red, __m256i green, __m256i blue, int offset)
 {
-    static const int y[] = {Y_RED, Y_GREEN, Y_BLUE}, u[] = {U_RED, U_GREEN, U_BLUE},
-                     v[] = {V_RED, V_GREEN, V_BLUE};
+    return _mm256_add_epi32(_mm256_add_epi32(red, green), _mm256_add_epi32(blue, _mm256_set1_epi32(offset)));
+}
+
+VECTOR static void bayer_to_yuv(const uint16_t *above, const uint16_t *row, const uint16_t *below,
+                                bool odd_row, size_t width, planes_t *planes)
+{
     for (size_t x = 0; x < width; x += STEP) {
-        __m256i colours[] = {load(line_samples(&planes->red) + x), load(line_samples(&planes->green) + x),
-                             load(line_samples(&planes->blue) + x)};
-        __m256i even = _mm256_srli_epi32(weigh(colours, y, 1, 0, Y_OFFSET), 15);
-        __m256i odd = _mm256_slli_epi32(weigh(colours, y, 0, 1, Y_OFFSET), 1);
-        store(line_samples(&planes->luma) + x, _mm256_blend_epi16(even, odd, ODD_PIXELS));
-        store(line_samples(&planes->chroma) + x,
-              _mm256_blend_epi16(_mm256_srli_epi32(weigh(colours, u, 1, 1, C_OFFSET), 16),
-                                 weigh(colours, v, 1, 1, C_OFFSET), ODD_PIXELS));
+        colours_t c = debayer(above + x, row + x, below + x, odd_row);
+        __m256i even =
+            sum(times(c.red, Y_RED, 0), times(c.green, Y_GREEN, 0), times(c.blue, Y_BLUE, 0), Y_OFFSET);
+        __m256i odd =
+            sum(times(c.red, 0, Y_RED), times(c.green, 0, Y_GREEN), times(c.blue, 0, Y_BLUE), Y_OFFSET);
+        __m256i u = sum(times(c.red, U_RED, U_RED), times(c.green, U_GREEN, U_GREEN),
+                        times(c.blue, U_BLUE, U_BLUE), C_OFFSET);
+        __m256i v = sum(times(c.red, V_RED, V_RED), times(c.green, V_GREEN, V_GREEN),
+                        times(c.blue, V_BLUE, V_BLUE), C_OFFSET);
+        store(line_samples(&planes->luma) + x,
+              _mm256_blend_epi16(_mm256_srli_epi32(even, 15), _mm256_slli_epi32(odd, 1), ODD_PIXELS));
+        store(line_samples(&planes->chroma) + x, _mm256_blend_epi16(_mm256_srli_epi32(u, 16), v, ODD_PIXELS));
     }
 }
 
@@ -108,7 +109,7 @@ VECTOR static void pack(layout_t layout, const uint16_t *samples, const uint16_t
         pack_tightly(load(samples + x), packed + x / 4 * 5);
 }
 
-const video_kernels_t video_vector_kernels = {debayer, convert, pack};
+const video_kernels_t video_vector_kernels = {bayer_to_yuv, pack};
 
 #else
 

@@ -76,7 +76,6 @@ static void convert_line(front_t *front, const uint8_t *payload, uint32_t width)
     front->adapter.y++;
     if (!front->timing.is_bayer) {
         debayer_take_line(&front->debayer, front->kernels, samples, &front->planes);
-        front->kernels->convert(&front->planes, width);
         samples = line_samples(&front->planes.luma);
     }
     uint32_t words = packer_take_line(&front->packer, front->kernels, samples,

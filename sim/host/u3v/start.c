@@ -136,7 +136,7 @@ static uint64_t bootstrap(host_t *host)
     uint64_t manifest = read_register(host, ABRM_MANIFEST, 8);
     u3v->timeout = MIN(MAX(response_time, LEAST_TIMEOUT), MOST_TIMEOUT);
 
-    read_register(host, sbrm + SBRM_CAPABILITY, 4);
+    read_register(host, sbrm + SBRM_CAPABILITY, 8); /* Aravis reads half, which Wireshark calls malformed */
     read_register(host, sbrm + SBRM_MOST_COMMAND, 4);
     uint64_t most_answer = read_register(host, sbrm + SBRM_MOST_ANSWER, 4);
     if (most_answer <= GENCP_HEADER)
