@@ -68,7 +68,8 @@ static uint32_t frame_lines(uint32_t rate)
 
 uint32_t sensor_frame_rate(uint32_t wanted)
 {
-    return divide_rounding(1000ULL * PIXEL_RATE, (uint64_t)frame_lines(wanted) * LINE_LENGTH);
+    uint32_t lines = frame_lines(wanted);
+    return lines ? divide_rounding(1000ULL * PIXEL_RATE, (uint64_t)lines * LINE_LENGTH) : 0;
 }
 
 /* The sensor's gain is 256 / (256 - code). */

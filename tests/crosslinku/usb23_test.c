@@ -102,7 +102,8 @@ Test(usb23, a_ring_wraps_at_its_link_and_waits_for_an_update)
     cr_assert_eq(read_packet(0x81, NULL), -1,
                  "it adds no ZLP, and has stopped at the TRB that it did not own");
     command(BULK_IN, 7 | resource, 0, 0);
-    cr_assert(read_packet(0x81, NULL) == 5 && read_packet(0x81, NULL) == 0);
+    cr_assert_eq(read_packet(0x81, NULL), 5);
+    cr_assert_eq(read_packet(0x81, NULL), 0);
     cr_assert_eq(next_event(), 8 << 12 | 1 << 6 | BULK_IN << 1, "complete, with LST");
 }
 

@@ -51,7 +51,7 @@ Test(video_blocks, the_debayer_is_within_half_a_step_of_the_reference_whatever_t
     debayer.block = block_make(&debayer_kind);
     for (unsigned round = 0; round < 60; round++) {
         unsigned width = 4 * between(1, 12), height = between(2, 12), pairs = width / 2;
-        uint16_t samples[2 * MOST_BEATS];
+        uint16_t samples[2 * MOST_BEATS] = {0};
         uint64_t data[MOST_BEATS];
         for (size_t i = 0; i < (size_t)width * height; i++)
             samples[i] = (uint16_t)(round % 4 ? between(0, 1023) : 1023 * between(0, 1));

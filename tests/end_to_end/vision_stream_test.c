@@ -23,7 +23,7 @@ Test(vision_stream, three_sizes_stream_intact_in_seven_formats_in_both_manners)
             string_of("'Width': %u, 'Height': %u, 'PixelFormat': '%s'", width, height, vision_formats[i % 7]),
             ", 'run': { 'frames': 2 }", i % 2 ? "--set host.usb_mode=sync" : "");
         assert_status(outcome, 0);
-        assert_number(outcome, "bytes.delivered", 2 * width * height / 8 * bits[i % 7]);
+        assert_number(outcome, "bytes.delivered", 2.0 * width * height * bits[i % 7] / 8);
         cr_assert_float_eq(number_at(outcome.report, "frames.per_s"), sizes[i / 7].rate, 0.005);
         assert_number(outcome, "fpga.invalid_accesses", 0);
     }
@@ -64,8 +64,9 @@ Test(vision_stream, what_the_application_gets_is_the_floating_point_reference_of
             for (size_t part = 0; part < 4; part += format == 6 ? 1 : 2) {
                 double got = delivered_sample(frame, format,
                                               format == 6 ? 2 * (size_t)i + part : (size_t)i + part / 2);
-                cr_assert_leq(fabs(got - (is_bayer ? samples[(size_t)i + part / 2] : yuyv[part])), tolerance,
-                              "%s, pixel %d", vision_formats[format], i);
+                uint16_t raw = samples[(size_t)i + part / 2];
+                cr_assert_leq(fabs(got - (is_bayer ? raw : yuyv[part])), tolerance, "%s, pixel %d",
+                              vision_formats[format], i);
             }
         }
     }
@@ -174,6 +175,7 @@ Test(vision_stream, tshark_decodes_the_capture_as_usb3_vision)
     cr_assert_str_eq(tshark("u3v.stream.leader_size", "u3v.stream.block_id"), "0\n1\n2\n");
     cr_assert_str_eq(tshark("u3v.stream.leader_size", "u3v.stream.sizex"), "640\n640\n640\n");
     cr_assert_str_eq(tshark("u3v.stream.trailer_size", "u3v.stream.status"), "0x0000\n0xa101\n0x0000\n");
-    assert_contains(tshark("u3v.stream.trailer_size", "u3v.stream.valid_payload_size"), "307200\n");
+    assert_contains(tshark("u3v.stream.trailer_size", "u3v.stream.valid_payload_size"),
+                    string_of("%x\n", 640 * 480));
     assert_contains(tshark("u3v", "_ws.col.Info"), "SI_Payload_Transfer_Size");
 }

@@ -122,8 +122,10 @@ static bool field_of(genicam_t *genicam, const xml_t *node, field_t *field)
         low = 8 * length - 1 - low;
         high = 8 * length - 1 - high;
     }
-    if (!(length >= 1 && length <= 8 && low >= 0 && low <= high && high < 8 * length))
-        return genicam_fail(genicam, "the XML gives \"%s\" no usable length and bits", node->name);
+    if (!(length >= 1 && length <= 8 && low >= 0 && low <= high && high < 8 * floor(length))) {
+        genicam_fail(genicam, "the XML gives \"%s\" no usable length and bits", node->name);
+        return false;
+    }
     *field = (field_t){(uint32_t)length, (unsigned)low, (unsigned)(high - low) + 1, field->is_big_endian};
     return true;
 }
