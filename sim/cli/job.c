@@ -90,7 +90,7 @@ static void start_recording(job_t *job, run_t *run, job_outcome_t *outcome)
     const recording_t *recording = &job->batch->recording;
     time_window_t window =
         recording->window.kind == WINDOW_TIME ? recording->window.times : (time_window_t){0, TIME_NEVER};
-    if (job->records_wave && !wave_start(&job->wave, &run->rig, window, recording->clocks))
+    if (job->records_wave && !wave_start(&job->wave, &run->rig, window, recording->clocks, true))
         give_up(outcome, "a temporary file");
     if (job->pcap_path &&
         !capture_start(&job->capture, &run->rig.link, job->pcap_path, recording->snap_length))
@@ -176,6 +176,7 @@ void job_run(const batch_t *batch, size_t index, FILE *const *parts, job_outcome
     run_options_t options = batch->options;
     options.frames_folder = job.frames_folder;
     options.uart = parts[PART_UART];
+    options.traces_rtl = job.records_wave;
     options.progress = &outcome->progress;
     run_t *run = run_create(job.scenario, &options);
     start_recording(&job, run, outcome);

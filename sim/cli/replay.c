@@ -29,10 +29,10 @@ static bool record(run_t *run, const replay_order_t *order, wave_file_t file, FI
 {
     sched_t *sched = &run->rig.sim.sched;
     wave_t wave, close_ups[HTML_MAX_CLOSE_UPS];
-    bool ok = !order->has_wave || wave_start(&wave, &run->rig, order->wave, file.clocks);
+    bool ok = !order->has_wave || wave_start(&wave, &run->rig, order->wave, file.clocks, true);
     sim_time_t end = order->has_wave ? order->wave.to : 0;
     for (size_t i = 0; i < order->close_up_count; i++) {
-        ok = ok && wave_start(&close_ups[i], &run->rig, order->close_ups[i].window, false);
+        ok = ok && wave_start(&close_ups[i], &run->rig, order->close_ups[i].window, false, false);
         end = MAX(end, order->close_ups[i].window.to);
     }
     if (!ok) {
@@ -62,7 +62,8 @@ static _Noreturn void await_order(int orders, const scenario_t *scenario, engine
     if (read(orders, &order, sizeof order) != sizeof order)
         _exit(0);
     dup2(open("/dev/null", O_WRONLY), STDOUT_FILENO); /* the firmware has had its say */
-    _exit(record(run_create(scenario, &(run_options_t){.engine = engine}), &order, file, out)
+    _exit(record(run_create(scenario, &(run_options_t){.engine = engine, .traces_rtl = order.has_wave}),
+                 &order, file, out)
               ? 0
               : EXIT_BAD_INPUT);
 }

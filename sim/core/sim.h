@@ -18,6 +18,7 @@ typedef struct {
     char advice[256];
     char source[256];  /* "file.c:12", or empty */
     uintptr_t address; /* in the firmware, where `source` is yet to be looked up; or 0 */
+    sim_time_t at;     /* where a model that runs ahead found it; or 0 for now */
 } fault_t;
 
 typedef struct {

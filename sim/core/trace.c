@@ -43,3 +43,11 @@ void signal_notify(const signal_t *signal)
     for (const watcher_t *watcher = signal->trace->watchers; watcher; watcher = watcher->next)
         watcher->changed(watcher->owner, signal);
 }
+
+void trace_add_bundle(trace_t *trace, trace_bundle_t *bundle)
+{
+    trace_bundle_t **link = &trace->bundles;
+    while (*link)
+        link = &(*link)->next;
+    *link = bundle;
+}

@@ -2,7 +2,9 @@
 #pragma once
 
 #include <stdbool.h>
-#include <stdint.h>
+#include <stddef.h>
+
+#include "core/clock.h"
 
 typedef struct signal signal_t;
 
@@ -13,6 +15,26 @@ typedef struct watcher {
 } watcher_t;
 
 typedef struct {
+    char *scope, *name;
+    unsigned bits; /* up to 64 */
+} trace_point_t;
+
+/* Values that come with times of their own, in order, from a model that does not keep to the scheduler's. */
+typedef struct trace_bundle {
+    struct trace_bundle *next;
+    trace_point_t *points;
+    size_t count;
+    void (*on_open)(void *owner); /* the scheduler has reached `from` */
+    void *owner;
+
+    /* Filled in by the one who records them. All values start as 0. */
+    void (*record)(void *recorder, size_t point, sim_time_t time, uint64_t value);
+    void *recorder;
+    sim_time_t from, to;
+} trace_bundle_t;
+
+typedef struct {
+    trace_bundle_t *bundles;
     signal_t *first, *last;
     unsigned count;
     watcher_t *watchers; /* of every signal, those made later included */
@@ -42,6 +64,8 @@ void signal_init(signal_t *signal, trace_t *trace, const char *scope, const char
 /* Watchers are called in the order in which they were added, a signal's own first. */
 void signal_watch(signal_t *signal, watcher_t *watcher);
 void trace_watch(trace_t *trace, watcher_t *watcher);
+
+void trace_add_bundle(trace_t *trace, trace_bundle_t *bundle);
 
 /* Null if the value has no name. */
 const char *signal_value_name(const signal_t *signal, uint32_t value);

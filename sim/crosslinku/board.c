@@ -100,6 +100,7 @@ static void *create(const board_parts_t *parts)
 
     /* IMX219 -> video IPs -> IEBM -> USB23, with the CPU passing the buffers along */
     video_init(&board->video, parts->sim, parts->sensor, parts->ring);
+    video_offer_blocks(&board->video, parts->rtl);
     board->video.back.on_interrupt = on_iebm_interrupt;
     board->video.back.owner = board;
     peripherals_init(&board->peripherals, parts->sim,
@@ -123,6 +124,11 @@ static void run(void *owner)
 static const cpu_t *cpu_of(const void *board)
 {
     return &((const board_t *)board)->riscv.cpu;
+}
+
+static const uint8_t *recorded_frame(const void *board, int32_t frame)
+{
+    return recorder_frame(&((const board_t *)board)->video.back.recorder, frame);
 }
 
 static void press_wake_button(void *board)
@@ -182,6 +188,8 @@ const platform_t crosslinku_platform = {
     .create = create,
     .run = run,
     .cpu = cpu_of,
+    .recorded_frame = recorded_frame,
+    .blocks = video_blocks,
     .convert = develop_frame,
     .press_wake_button = press_wake_button,
     .report = report,

@@ -1,6 +1,5 @@
 #include "firmware/build.h"
 
-#include <ctype.h>
 #include <errno.h>
 #include <fnmatch.h>
 #include <inttypes.h>
@@ -8,11 +7,10 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "core/cache.h"
 #include "core/files.h"
-#include "firmware/cache.h"
 
 #define COMPILER        "gcc"
-#define MAX_DEPFILE     ((size_t)16 * 1024 * 1024)
 #define MAX_ERROR_LINES 12
 #define RECIPE_VERSION  "2" /* raise it when the glue or the link line changes */
 
@@ -104,12 +102,6 @@ static void list_flags(build_t *build)
     strings_add_all(&build->flags, (const char *const *)config->cflags.items);
 }
 
-static void add_to_recipe(text_t *recipe, const strings_t *list)
-{
-    for (size_t i = 0; i < list->count; i++)
-        text_add_bytes(recipe, list->items[i], strlen(list->items[i]) + 1);
-}
-
 /* A new header can hide one that was read before, so the names of those within reach are part of the recipe.
  */
 static void add_header_names(text_t *recipe, const char *folder)
@@ -126,8 +118,8 @@ static void write_recipe(const build_t *build, text_t *recipe)
 {
     text_add(recipe, RECIPE_VERSION " %s ", build->config->folder);
     program_run((char *[]){COMPILER, "--version", NULL}, NULL, recipe);
-    add_to_recipe(recipe, &build->flags);
-    add_to_recipe(recipe, &build->sources);
+    cache_add_to_recipe(recipe, &build->flags);
+    cache_add_to_recipe(recipe, &build->sources);
     add_header_names(recipe, build->config->folder);
     for (size_t i = 0; i < build->config->include.count; i++)
         add_header_names(recipe, build->config->include.items[i]);
@@ -184,29 +176,6 @@ static bool run_step(build_t *build, const char *step, strings_t *command, text_
     return ok;
 }
 
-/* Make's syntax: "target: a b\ c \<newline> d$$". */
-static void read_depfile(build_t *build, const char *path)
-{
-    text_t contents = {0}, name = {0};
-    const char *at = file_read(path, MAX_DEPFILE, &contents) ? strchr(contents.chars, ':') : NULL;
-    for (at = at ? at + 1 : ""; *at; at++) {
-        bool escaped = (at[0] == '\\' && (at[1] == ' ' || at[1] == '#')) || (at[0] == '$' && at[1] == '$');
-        if (escaped || !(isspace((uint8_t)*at) || (at[0] == '\\' && at[1] == '\n'))) {
-            at += escaped;
-            text_add_bytes(&name, at, 1);
-        } else if (name.length) {
-            char *input = name.chars[0] == '/' ? must_copy(name.chars)
-                                               : must_format("%s/%s", build->config->folder, name.chars);
-            if (!strings_contain(&build->inputs, input))
-                strings_add(&build->inputs, "%s", input);
-            free(input);
-            name.length = 0;
-        }
-    }
-    text_free(&contents);
-    text_free(&name);
-}
-
 static bool compile(build_t *build, size_t index)
 {
     strings_add(&build->objects, "%s/%zu.o", build->scratch, index);
@@ -218,7 +187,7 @@ static bool compile(build_t *build, size_t index)
     strings_add(&command, "./%s", build->sources.items[index]);
     bool ok = run_step(build, "compile", &command, NULL);
     if (ok)
-        read_depfile(build, depfile);
+        cache_read_depfile(depfile, build->config->folder, &build->inputs);
     free(depfile);
     return ok;
 }
@@ -356,12 +325,15 @@ char *firmware_build(sim_t *sim, const firmware_config_t *config, const firmware
     text_t recipe = {0};
     write_recipe(&build, &recipe);
 
-    char *cache = cache_folder(), *path = cache ? cache_find(cache, &recipe) : NULL;
+    char *cache = cache_folder();
+    int lock = cache ? cache_lock(cache, &recipe) : -1;
+    char *path = cache ? cache_find(cache, &recipe) : NULL;
     if (cache && !path)
         path = build_afresh(&build, cache, &recipe);
     if (!path)
         fail_in_cache(sim); /* unless a step has said what went wrong */
 
+    cache_unlock(lock);
     free(cache);
     free(build.scratch);
     text_free(&recipe);

@@ -6,6 +6,7 @@
 
 #include "core/ring.h"
 #include "firmware/cpu.h"
+#include "rtl/rtl.h"
 #include "sensor/sensor.h"
 #include "usb/link.h"
 
@@ -15,6 +16,7 @@ typedef struct {
     sensor_t *sensor;
     ring_t *ring;
     usb_link_t *link;
+    rtl_t *rtl;
     const firmware_config_t *firmware;
     void (*on_uart)(void *listener, const char *bytes, size_t length);
     void *listener;
@@ -44,6 +46,7 @@ typedef struct {
     unsigned sensors; /* a bit for each model that fits */
     uint32_t max_pixel_clock_hz;
     platform_words_t words;
+    const block_kind_t *const *blocks; /* that RTL can stand in for, until a null pointer; or null */
 
     void *(*create)(const board_parts_t *parts); /* a failure is left in the fault of `parts->sim` */
     void (*run)(void *board);                    /* until the scheduler is stopped */
@@ -51,6 +54,8 @@ typedef struct {
     /* What its video IPs should make of a sensor's frame; null if it has none. `frame` has room to spare.
      * A line may depend on its two neighbours, and on whether it is odd. */
     void (*convert)(const sensor_mode_t *mode, const uint8_t *source, uint8_t *frame);
+    /* A frame as it left them, if the scenario judges only the transport and it is still kept; or null. */
+    const uint8_t *(*recorded_frame)(const void *board, int32_t frame);
     void (*press_wake_button)(void *board);           /* null if it cannot be suspended */
     void (*report)(const void *board, cJSON *report); /* adds keys of its own */
     void (*destroy)(void *board);

@@ -222,6 +222,8 @@ static int spoilt_in_host(diagnosis_t *diagnosis, int32_t number)
         return open_incident(diagnosis, number, INCIDENT_FRAME_SIZE, CLUE_BUS_WIDTH);
     if (asked && diagnosis->rig->host.assembler.capacity < tally_frame_bytes(tally, frame))
         return open_incident(diagnosis, number, INCIDENT_FRAME_BUFFER_SIZE, CLUE_BUS_WIDTH);
+    if (frame->difference && !frame->loss_stage)
+        return record(diagnosis, gather_evidence(diagnosis, number), INCIDENT_RTL_PIXELS);
     if (clue_since(diagnosis, CLUE_STREAM_OUT_OF_STEP, since))
         return open_incident(diagnosis, number, INCIDENT_STREAM_OUT_OF_STEP, CLUE_STREAM_OUT_OF_STEP);
     if (frame->loss_stage && frame->loss_reason == DROP_CANCELLED) /* the read timed out */

@@ -31,6 +31,7 @@ void explain_packet_missing(const subject_t *s);
 void explain_pipeline_overflow(const subject_t *s);
 void explain_pipeline_size(const subject_t *s);
 void explain_video_block(const subject_t *s);
+void explain_rtl_pixels(const subject_t *s);
 void explain_stream_out_of_step(const subject_t *s);
 void explain_host_stopped(const subject_t *s);
 void explain_suspended(const subject_t *s);

@@ -5,6 +5,16 @@ static const char link_advice[] =
     "Check the flat cable, the lane rate and the receiver's settle time. The design "
     "cannot repair this, only mark the frame.";
 
+static void tell_rtl(const subject_t *s)
+{
+    const rtl_config_t *rtl = &s->rig->scenario->rtl;
+    if (!rtl->count)
+        return;
+    text_add(s->message, " In this run RTL stands in for: ");
+    rtl_describe(rtl, s->message);
+    text_add(s->message, ".");
+}
+
 static void tell_packet(const subject_t *s)
 {
     const clue_t *clue = &s->incident->clue;
@@ -47,6 +57,7 @@ void explain_pipeline_overflow(const subject_t *s)
         most / 1000000, mode->shape.width, show_time(needed).text, show_time(line).text);
     if (needed < line) {
         text_add(s->message, " The mean rate would do, but not the bursts, or a block holds the pixels up.");
+        tell_rtl(s);
         text_add(s->advice, "Lower the sensor's lane rate, or make the picture narrower.");
         return;
     }
@@ -72,8 +83,26 @@ void explain_video_block(const subject_t *s)
 {
     text_add(s->message, "The sensor sent the whole frame, and the pipeline's blocks had put out too little "
                          "or too much of it by its end.");
+    tell_rtl(s);
     text_add(s->advice, "A block must put out a beat for each that it takes, and finish a frame by itself "
                         "during the vertical blanking.");
+}
+
+void explain_rtl_pixels(const subject_t *s)
+{
+    const tally_t *tally = s->diagnosis->tally;
+    const rtl_config_t *rtl = &s->rig->scenario->rtl;
+    uint32_t most = 0;
+    for (size_t i = 0; i < tally->counted; i++)
+        most = MAX(most, tally_counted_frame(tally, i)->difference);
+    text_add(s->message, "Nothing was dropped, but samples differ from those %s by up to %u.",
+             rtl->judges_transport_only ? "that left the packer" : "of camsim's arithmetic", most);
+    tell_rtl(s);
+    text_add(s->advice,
+             rtl->judges_transport_only
+                 ? "Look at the FIFO and the IEBM, with \"lockstep\": true if they should match the models."
+                 : "Look at the pictures from --frames, and at the order of the bits in \"ports\". If the "
+                   "difference is meant, give the entry a \"tolerance\", or \"judge\": \"transport\".");
 }
 
 void explain_stream_out_of_step(const subject_t *s)

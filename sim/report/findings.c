@@ -179,7 +179,7 @@ void findings_from_fault(findings_t *findings, const diagnosis_t *diagnosis)
     const fault_t *fault = &rig->sim.fault;
     if (fault->cause != CAUSE_INTERRUPTED)
         add_out_of_memory(findings, diagnosis);
-    finding_t *finding = findings_add(findings, fault->cause, rig->sim.sched.now);
+    finding_t *finding = findings_add(findings, fault->cause, fault->at ? fault->at : rig->sim.sched.now);
     snprintf(finding->source, sizeof finding->source, "%s", fault->source);
     image_source_line(rig->cpu->image, fault->address, finding->source, sizeof finding->source);
     text_add(&finding->message, "%s", fault->message);

@@ -27,6 +27,7 @@ typedef struct {
     ring_t ring;
     usb_link_t link;
     host_t host;
+    rtl_t rtl;
     void *board;
     const cpu_t *cpu;
     observer_t *observers;

@@ -68,6 +68,18 @@ void report_describe_headroom(const report_t *report, text_t *text)
              report->tally->rig->ring.count, 100 * report->totals.cpu_load);
 }
 
+static void describe_rtl(const report_t *report, text_t *text)
+{
+    const rtl_config_t *rtl = &report->scenario->rtl;
+    rtl_describe(rtl, text);
+    if (rtl->lockstep)
+        text_add(text, "; in lockstep with the C models");
+    else if (rtl->judges_transport_only)
+        text_add(text, "; only the transport is judged");
+    else if (rtl->tolerance)
+        text_add(text, "; samples may differ by %u", rtl->tolerance);
+}
+
 static void write_line(const report_t *report, const char *label,
                        void (*describe)(const report_t *, text_t *), FILE *out)
 {
@@ -111,6 +123,8 @@ void report_write_summary(const report_t *report, bool brief, FILE *out)
         write_paragraph(out, "", report->scenario->description);
     if (measured) {
         write_line(report, "Path:     ", report_describe_setup, out);
+        if (report->scenario->rtl.count)
+            write_line(report, "RTL:      ", describe_rtl, out);
         write_line(report, report->tally->counted ? "Frames:   " : "Stream:   ", report_describe_outcome,
                    out);
         if (report->totals.an_intact_frame)

@@ -90,6 +90,16 @@ static int32_t share_out(tally_t *tally, const origins_t *origins)
     return owner;
 }
 
+static const uint8_t *expected_of(const tally_t *tally, const frame_record_t *frame)
+{
+    const platform_t *platform = tally->rig->scenario->platform;
+    const uint8_t *recorded =
+        platform->recorded_frame
+            ? platform->recorded_frame(tally->rig->board, (int32_t)(frame - tally->frames))
+            : NULL;
+    return recorded ? recorded : expected_frame(tally->expected, tally_mode(tally, frame), frame->picture);
+}
+
 bool tally_is_as_asked(const tally_t *tally, const sensor_mode_t *mode)
 {
     const video_mode_t *asked = tally->rig->host.mode;
@@ -109,8 +119,12 @@ int32_t tally_judge(tally_t *tally, const host_frame_t *received)
     frame_record_t *frame = &tally->frames[number];
     const sensor_mode_t *mode = tally_mode(tally, frame);
     uint32_t size = tally_frame_bytes(tally, frame);
-    uint32_t same = first_difference(expected_frame(tally->expected, mode, frame->picture), received->bytes,
-                                     MIN(received->length, size));
+    const rtl_config_t *rtl = &tally->rig->scenario->rtl;
+    const uint8_t *expected = expected_of(tally, frame);
+    uint32_t same = first_difference(expected, received->bytes, MIN(received->length, size));
+    if (rtl->count && same < size && received->length == size)
+        frame->difference = pixel_compare(&mode->shape, expected, received->bytes,
+                                          rtl->judges_transport_only ? 0 : rtl->tolerance, &same);
     frame->judged = true;
     frame->delivered_at = tally->rig->sim.sched.now;
     frame->payloads = received->payloads;
@@ -127,8 +141,7 @@ int32_t tally_judge(tally_t *tally, const host_frame_t *received)
 uint8_t *tally_copy_picture(const tally_t *tally, const frame_record_t *frame)
 {
     uint32_t size = tally_frame_bytes(tally, frame);
-    return memcpy(must_alloc_frames(size),
-                  expected_frame(tally->expected, tally_mode(tally, frame), frame->picture), size);
+    return memcpy(must_alloc_frames(size), expected_of(tally, frame), size);
 }
 
 void tally_forget_unfinished(tally_t *tally)

@@ -20,6 +20,7 @@ typedef struct {
     uint32_t picture;
     uint32_t delivered, dropped; /* its own bytes */
     uint32_t payloads, last_payload;
+    uint32_t difference; /* the greatest in a sample, if RTL had a hand in it and it came whole */
     fate_t fate;
     bool judged;
     bool missed_by_capture; /* some of it never reached a buffer */

@@ -260,8 +260,9 @@ run_t *run_create(const scenario_t *scenario, const run_options_t *options)
     sensor_init(&rig->sensor, &rig->sim, &scenario->sensor, &rig->picture);
     ring_init(&rig->ring, &rig->sim);
     usb_link_init(&rig->link, &rig->sim, scenario->host.controller);
-    rig->board = scenario->platform->create(
-        &(board_parts_t){&rig->sim, &rig->sensor, &rig->ring, &rig->link, &scenario->firmware, on_uart, run});
+    rtl_init(&rig->rtl, &rig->sim, &scenario->rtl, options->traces_rtl);
+    rig->board = scenario->platform->create(&(board_parts_t){&rig->sim, &rig->sensor, &rig->ring, &rig->link,
+                                                             &rig->rtl, &scenario->firmware, on_uart, run});
     rig->cpu = scenario->platform->cpu(rig->board);
     host_init(&rig->host, &rig->link, &scenario->host);
 
@@ -289,6 +290,7 @@ void run_execute(run_t *run)
     if (!run->rig.sim.sched.stopped && run->bad_input.length == 0)
         run->rig.scenario->platform->run(run->rig.board);
     domain_sync_all(&run->rig.sim);
+    rtl_check_answers(&run->rig.rtl);
     tally_end_span(&run->tally);
     if (run->options.frames_folder && run->tally.span_started)
         report_remove_stale_frames(run->options.frames_folder, &run->tally);
@@ -340,6 +342,7 @@ void run_destroy(run_t *run)
     diagnosis_free(&run->diagnosis);
     tally_free(&run->tally);
     host_free(&run->rig.host);
+    rtl_free(&run->rig.rtl);
     run->rig.scenario->platform->destroy(run->rig.board);
     imx219_free(&run->rig.sensor.imx219);
     picture_close(&run->rig.picture);

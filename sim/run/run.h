@@ -8,6 +8,7 @@
 typedef struct {
     engine_t engine;
     bool setup_only;           /* stop where the counted span would begin */
+    bool traces_rtl;           /* build it so that its signals can be read */
     sim_time_t interrupt_at;   /* to repeat a run that was interrupted then; or 0 */
     const char *frames_folder; /* may be null, as may the next two */
     FILE *uart;

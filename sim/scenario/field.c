@@ -238,3 +238,17 @@ char *field_path(const field_t *object, const char *name, bool folder)
     free(path);
     return NULL;
 }
+
+void field_list(const field_t *object, const char *name, list_kind_t kind, strings_t *list)
+{
+    field_t field = field_member(object, name);
+    size_t index = 0;
+    for (const cJSON *json = field_is_list(&field) ? field.json->child : NULL; json; json = json->next) {
+        field_t item = field_child(&field, json, index++);
+        char *path = kind == LIST_OF_TEXTS ? NULL : field_path(&item, NULL, kind == LIST_OF_FOLDERS);
+        const char *text = kind == LIST_OF_TEXTS ? field_string(&item, NULL) : path;
+        if (text)
+            strings_add(list, "%s", text);
+        free(path);
+    }
+}

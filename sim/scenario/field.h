@@ -52,3 +52,11 @@ uint32_t field_frequency(const field_t *object, const char *name, uint32_t most,
 
 /* An absolute path to something that exists, for the caller to free; or null. */
 char *field_path(const field_t *object, const char *name, bool folder);
+
+typedef enum {
+    LIST_OF_TEXTS,
+    LIST_OF_FILES, /* these two as field_path gives them */
+    LIST_OF_FOLDERS,
+} list_kind_t;
+
+void field_list(const field_t *object, const char *name, list_kind_t kind, strings_t *list);

@@ -74,20 +74,6 @@ static void read_define(firmware_config_t *firmware, const field_t *field, const
         field_fail(field, "give a number of up to 15 digits, true, false, or one line of C in quotes.");
 }
 
-static void read_list(const field_t *object, const char *name, bool folders, strings_t *list)
-{
-    field_t field = field_member(object, name);
-    size_t index = 0;
-    for (const cJSON *json = field_is_list(&field) ? field.json->child : NULL; json; json = json->next) {
-        field_t item = field_child(&field, json, index++);
-        char *path = folders ? field_path(&item, NULL, true) : NULL;
-        const char *text = folders ? path : field_string(&item, NULL);
-        if (text)
-            strings_add(list, "%s", text);
-        free(path);
-    }
-}
-
 void scenario_read_firmware(scenario_t *scenario, const field_t *field)
 {
     static const char *const keys[] = {"builtin", "source", "defines",   "include",
@@ -117,11 +103,11 @@ void scenario_read_firmware(scenario_t *scenario, const field_t *field)
         field_t define = field_child(&defines, json, 0);
         read_define(firmware, &define, &known);
     }
-    read_list(field, "include", true, &firmware->include);
+    field_list(field, "include", LIST_OF_FOLDERS, &firmware->include);
     if (source.json && field_ok(field))
         scenario_check_defines(firmware, &defines);
-    read_list(field, "exclude", false, &firmware->exclude);
-    read_list(field, "cflags", false, &firmware->cflags);
+    field_list(field, "exclude", LIST_OF_TEXTS, &firmware->exclude);
+    field_list(field, "cflags", LIST_OF_TEXTS, &firmware->cflags);
     firmware->cpu_scale = field_number(field, "cpu_scale", 0.01, 1000, 1);
 
     firmware_list_sources(firmware, scenario->platform->firmware_target->replaced_sources, &sources);

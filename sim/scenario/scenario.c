@@ -36,8 +36,9 @@ static void read_run(scenario_t *scenario, const field_t *field)
 
 static void read_sections(scenario_t *scenario, const field_t *root)
 {
-    static const char *const keys[] = {"version", "description", "platform", "firmware", "sensor", "host",
-                                       "events",  "run",         "seed",     "expect",   NULL};
+    static const char *const keys[] = {"version", "description", "platform", "firmware", "sensor",
+                                       "host",    "rtl",         "lockstep", "events",   "run",
+                                       "seed",    "expect",      NULL};
     field_t version = field_member(root, "version");
     if (field_integer(&version, NULL, 1, UINT32_MAX, SCENARIO_VERSION) > SCENARIO_VERSION)
         field_fail(&version, "this camsim reads version %d. Use a newer camsim.", SCENARIO_VERSION);
@@ -52,6 +53,7 @@ static void read_sections(scenario_t *scenario, const field_t *root)
     scenario_read_firmware(scenario, &firmware);
     scenario_read_sensor(scenario, &sensor, field_integer(root, "seed", 0, MAX_SEED, 0));
     scenario_read_host(scenario, &host);
+    scenario_read_rtl(scenario, root);
     scenario_read_events(scenario, &events);
     scenario_check_expect(&expect);
     scenario->expect = expect.json && expect.json->child ? expect.json : NULL;
@@ -104,6 +106,7 @@ void scenario_free(scenario_t *scenario)
     free(scenario->sensor.picture.path);
     for (size_t i = 0; i < scenario->event_count; i++)
         free(scenario->events[i].errand.bytes);
+    scenario_free_rtl(&scenario->rtl);
     free(scenario->events);
     free(scenario->path);
     cJSON_Delete(scenario->json);

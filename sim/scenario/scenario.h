@@ -31,6 +31,7 @@ typedef struct {
     firmware_config_t firmware;
     sensor_config_t sensor;
     host_config_t host;
+    rtl_config_t rtl;
     scenario_event_t *events;
     size_t event_count;
     uint32_t frames; /* 0 in a run that lasts for `time` */

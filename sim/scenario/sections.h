@@ -13,6 +13,8 @@ void scenario_read_sensor(scenario_t *scenario, const field_t *field, uint64_t s
 void scenario_read_host(scenario_t *scenario, const field_t *field);
 const cJSON *scenario_read_features(const field_t *object); /* its member "features"; null if absent */
 void scenario_read_events(scenario_t *scenario, const field_t *field);
+void scenario_read_rtl(scenario_t *scenario, const field_t *root);
+void scenario_free_rtl(rtl_config_t *config);
 void scenario_check_expect(const field_t *field);
 
 /* Every key that an expectation can name. "#" stands for an index. */

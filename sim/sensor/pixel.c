@@ -150,3 +150,20 @@ void pixel_decode_image(const image_shape_t *shape, const uint8_t *image, uint8_
         for (uint32_t x = 0; x < shape->width; x++, rgb += 3)
             pixel_decode(shape, image, x, y, rgb);
 }
+
+uint32_t pixel_compare(const image_shape_t *shape, const uint8_t *a, const uint8_t *b, uint32_t tolerance,
+                       uint32_t *first)
+{
+    uint32_t bits = pixel_is_yuv(shape->format) ? 8 : pixel_bits(shape->format), size = image_bytes(shape),
+             most = 0;
+    *first = size;
+    for (uint64_t bit = 0; bit < 8ULL * size; bit += bits) {
+        uint32_t at = (uint32_t)(bit / 8), mask = (1U << bits) - 1;
+        uint32_t one = bits == 8 ? a[at] : (uint32_t)load_le16(a + at) >> bit % 8 & mask;
+        uint32_t other = bits == 8 ? b[at] : (uint32_t)load_le16(b + at) >> bit % 8 & mask;
+        most = MAX(most, MAX(one, other) - MIN(one, other));
+        if (most > tolerance)
+            *first = MIN(*first, at);
+    }
+    return most;
+}

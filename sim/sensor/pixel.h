@@ -68,6 +68,11 @@ void pixel_encode_line(const image_shape_t *shape, uint32_t y, const uint8_t *rg
 /* Applies the shape's brightness and gain to whole pixels. */
 void pixel_brighten(const image_shape_t *shape, uint8_t *bytes, size_t length);
 
+/* The greatest difference between two samples of the same place, in the format's steps. Sets `first` to the
+ * offset of the first that differs by more than the tolerance, or else to the size. */
+uint32_t pixel_compare(const image_shape_t *shape, const uint8_t *a, const uint8_t *b, uint32_t tolerance,
+                       uint32_t *first);
+
 /* For looking at: Bayer takes each colour from its 2x2 cell. */
 void pixel_decode(const image_shape_t *shape, const uint8_t *image, uint32_t x, uint32_t y, uint8_t *rgb);
 void pixel_decode_image(const image_shape_t *shape, const uint8_t *image, uint8_t *rgb);

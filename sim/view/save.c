@@ -43,6 +43,12 @@ static void repoint(cJSON *string, const char *folder, const char *target)
     free(relative);
 }
 
+static void repoint_list(cJSON *list, const char *folder, const strings_t *targets)
+{
+    for (size_t i = 0; i < targets->count; i++)
+        repoint(cJSON_GetArrayItem(list, (int)i), folder, targets->items[i]);
+}
+
 /* Paths are relative to the scenario file, and the new one may lie elsewhere. */
 static void repoint_paths(cJSON *root, const scenario_t *scenario, const char *folder)
 {
@@ -50,8 +56,13 @@ static void repoint_paths(cJSON *root, const scenario_t *scenario, const char *f
           *include = cJSON_GetObjectItem(firmware, "include");
     cJSON *picture = cJSON_GetObjectItem(cJSON_GetObjectItem(root, "sensor"), "picture");
     repoint(cJSON_GetObjectItem(firmware, "source"), folder, scenario->firmware.folder);
-    for (size_t i = 0; i < scenario->firmware.include.count; i++)
-        repoint(cJSON_GetArrayItem(include, (int)i), folder, scenario->firmware.include.items[i]);
+    repoint_list(include, folder, &scenario->firmware.include);
+    for (size_t i = 0; i < scenario->rtl.count; i++) {
+        cJSON *rtl = cJSON_GetObjectItem(root, "rtl"),
+              *entry = cJSON_IsArray(rtl) ? cJSON_GetArrayItem(rtl, (int)i) : rtl;
+        repoint_list(cJSON_GetObjectItem(entry, "sources"), folder, &scenario->rtl.entries[i].sources);
+        repoint_list(cJSON_GetObjectItem(entry, "include"), folder, &scenario->rtl.entries[i].include);
+    }
     if (cJSON_IsObject(picture))
         repoint(picture->child, folder, scenario->sensor.picture.path);
 }

@@ -22,6 +22,7 @@ static bool takes_sensor(const back_t *back)
 void back_take_from_queue(back_t *back, uint32_t words, uint32_t bytes)
 {
     word_queue_t *queue = back->queue;
+    const uint8_t *data = queue->bytes + 8 * queue->taken;
     queue->taken += words;
     while (bytes) {
         origin_t origin = origins_take(&queue->origins, bytes);
@@ -31,6 +32,8 @@ void back_take_from_queue(back_t *back, uint32_t words, uint32_t bytes)
             origins_append(&back->fifo_origins, origin);
         else
             stage_drop(&back->stage, origin, back->gate_reason);
+        recorder_add(&back->recorder, origin, data);
+        data += origin.length;
         bytes -= origin.length;
     }
 }
@@ -77,6 +80,8 @@ static void tick_pixel_side(back_t *back)
 {
     block_t *fifo = &back->fifo.block;
     word_queue_t *queue = back->queue;
+    back->moment =
+        (block_moment_t){(sim_time_t)back->pixel_edge * PIXEL_PERIOD, PIXEL_PERIOD, back->pixel_edge};
     bool has_room = fifo->port[FIFO_IN_READY], ends_frame = back->owes_last_word && has_room;
     word_t word = {0};
     if (queue->taken < queue->count && word_queue_edge(queue, queue->taken) == back->pixel_edge)
@@ -141,9 +146,12 @@ void back_settle(back_t *back)
 }
 
 /* The pattern's bytes pass through the books of the stages that they bypass. */
-void back_take_from_pattern(back_t *back, uint32_t bytes)
+void back_take_from_pattern(back_t *back, const uint8_t *data, uint32_t bytes)
 {
-    uint32_t picture = origins_move(&back->fifo_origins, &back->pattern_origins, bytes);
+    origin_t origin = origins_take(&back->pattern_origins, bytes);
+    uint32_t picture = origin_picture_bytes(origin);
+    origins_append(&back->fifo_origins, origin);
+    recorder_add(&back->recorder, origin, data);
     back->front_stage->in += picture;
     back->front_stage->out += picture;
     back->stage.in += picture;
@@ -168,7 +176,7 @@ static void take_word(back_t *back, word_t word)
 {
     uint32_t bytes = word.tag & TAG_BYTES;
     if (back->settings.pattern)
-        back_take_from_pattern(back, bytes);
+        back_take_from_pattern(back, (const uint8_t *)&word.data, bytes);
     if (back->settings.pattern && word.tag & TAG_LAST) {
         show_pattern_progress(back, false);
         back->sensor->on_frame_end(back->sensor->listener, back->sensor->raster.frame);
@@ -190,6 +198,13 @@ static void take_word(back_t *back, word_t word)
     }
 }
 
+/* What the pattern never put out of its frame, for dropping. */
+static origins_t *take_back_pattern(back_t *back)
+{
+    back->front_stage->in += origins_picture_bytes(&back->pattern_origins);
+    return &back->pattern_origins;
+}
+
 static void begin_pattern_frame(back_t *back, uint64_t edge)
 {
     const video_settings_t *settings = &back->settings;
@@ -205,7 +220,9 @@ static void begin_pattern_frame(back_t *back, uint64_t edge)
     back->next_pattern_edge = edge + settings->pattern_period;
     back->frame_bytes = 0;
     sensor_announce_frame(back->sensor, &mode);
+    recorder_begin_frame(&back->recorder, back->sensor->raster.frame, image_bytes(&mode.shape));
     show_pattern_progress(back, true);
+    stage_drop_all(back->front_stage, take_back_pattern(back), DROP_IN_VIDEO_BLOCK);
     origins_append(&back->pattern_origins,
                    (origin_t){back->sensor->raster.frame, 0, image_bytes(&mode.shape)});
 }
@@ -234,6 +251,7 @@ static void tick(void *model)
     if (back->pixel_edge <= pixel_edge_by(edge))
         tick_pixel_side(back);
 
+    back->moment = (block_moment_t){back->sim->sched.now, TIME_S / SYSTEM_CLOCK_HZ, edge};
     drive(back, edge);
     bool fifo_reads = fifo->port[FIFO_OUT_READY];
     back->tagged_in_fifo -= fifo_reads && fifo->port[FIFO_OUT_TAG] != TAG_PLAIN;
@@ -288,12 +306,12 @@ void back_free(back_t *back)
     origins_free(&back->fifo_origins);
     origins_free(&back->pattern_origins);
     iebm_books_free(&back->books);
+    recorder_free(&back->recorder);
 }
 
 static void stop_pattern(back_t *back)
 {
-    back->front_stage->in += origins_picture_bytes(&back->pattern_origins);
-    stage_drop_all(back->front_stage, &back->pattern_origins, DROP_CAPTURE_OFF);
+    stage_drop_all(back->front_stage, take_back_pattern(back), DROP_CAPTURE_OFF);
     back->pattern_frames = 0;
     back->next_pattern_edge = 0;
     back->sensor->raster.running = false;
@@ -321,9 +339,19 @@ void back_set_settings(back_t *back, const video_settings_t *settings)
     pattern[PATTERN_HEIGHT] = settings->height;
 }
 
+/* RTL was at rest only for the inputs that it had. */
+static void touch_iebm(back_t *back)
+{
+    if (block_is_model(&back->iebm.block))
+        return;
+    domain_disturb(&back->domain);
+    back->moment = (block_moment_t){back->sim->sched.now, 0, back->domain.next_edge - 1};
+}
+
 uint32_t back_read_iebm(back_t *back, uint32_t address)
 {
     block_t *iebm = &back->iebm.block;
+    touch_iebm(back);
     iebm->port[IEBM_REG_ADDRESS] = address - IEBM_BASE;
     if (address == IEBM_TIMESTAMP_W0 || address == IEBM_TIMESTAMP_W1)
         iebm->port[IEBM_TIMESTAMP] = clock_edges_by(&back->domain.clock, back->sim->sched.now) - 1;
@@ -368,6 +396,7 @@ const uint8_t *back_read_memory(back_t *back, uint32_t offset, uint32_t length, 
         domain_sync(&back->domain);
     if (block_is_model(iebm))
         return back->iebm.memory + offset;
+    touch_iebm(back);
     for (uint32_t word = offset / 8; word < CEIL_DIV(offset + length, 8); word++) {
         iebm->port[IEBM_MEM_ADDRESS] = word;
         block_settle(iebm);

@@ -11,6 +11,7 @@
 #include "core/domain.h"
 #include "crosslinku/video/dual_clock_fifo.h"
 #include "crosslinku/video/iebm_books.h"
+#include "crosslinku/video/recorder.h"
 #include "crosslinku/video/settings.h"
 #include "crosslinku/video/test_pattern.h"
 #include "crosslinku/video/word_queue.h"
@@ -31,7 +32,9 @@ typedef struct {
     void *owner;
     domain_t domain;
     skip_t skip;
+    block_moment_t moment;
     video_settings_t settings;
+    recorder_t recorder;
 
     uint64_t pixel_edge; /* the next */
     bool gate_open, owes_last_word;
@@ -88,7 +91,7 @@ static inline uint64_t system_edge_from(uint64_t pixel_edge)
 
 void back_settle(back_t *back); /* for the edge that comes next */
 void back_take_from_queue(back_t *back, uint32_t words, uint32_t bytes);
-void back_take_from_pattern(back_t *back, uint32_t bytes);
+void back_take_from_pattern(back_t *back, const uint8_t *data, uint32_t bytes);
 void back_write_buffer(back_t *back, uint32_t bytes);
 uint64_t back_quiet_clocks(void *model);
 void back_advance(void *model, uint64_t clocks);

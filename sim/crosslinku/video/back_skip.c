@@ -46,15 +46,15 @@ uint64_t back_quiet_clocks(void *model)
     back_t *back = model;
     const uint64_t *iebm = back->iebm.block.port;
     bool flows = back->interface == WRITING && iebm[IEBM_WR_ALLOWED] && !iebm[IEBM_WR_FULL] &&
-                 block_is_model(&back->iebm.block) && block_is_model(&back->fifo.block) &&
-                 block_is_model(&back->pattern.block);
-    if (flows && back->gate_open && !back->tagged_in_fifo &&
-        back->fifo.written - back->fifo.read + FIFO_SLACK < FIFO_DEPTH) {
+                 block_is_model(&back->iebm.block);
+    if (flows && back->gate_open && !back->tagged_in_fifo && block_is_model(&back->fifo.block) &&
+        block_rests(&back->pattern.block) && back->fifo.written - back->fifo.read + FIFO_SLACK < FIFO_DEPTH) {
         back->skip = SKIP_SENSOR;
         return quiet_with_sensor(back);
     }
     back_settle(back);
-    if (flows && back->pattern.block.port[PATTERN_OUT_READY] && block_rests(&back->fifo.block)) {
+    if (flows && back->pattern.block.port[PATTERN_OUT_READY] && block_is_model(&back->pattern.block) &&
+        block_rests(&back->fifo.block)) {
         back->skip = SKIP_PATTERN;
         uint64_t quiet = clocks_before_word(back, word_queue_next_tagged(back->queue));
         return MIN(quiet, MIN(plain_words_to_fill(back), back->pattern.words_left - 1));
@@ -107,7 +107,7 @@ static void advance_with_pattern(back_t *back, uint32_t words)
     for (size_t i = 0; i < words; i++)
         memcpy(to + 8 * i, &word, 8);
     test_pattern_skip(&back->pattern, words);
-    back_take_from_pattern(back, 8 * words);
+    back_take_from_pattern(back, to, 8 * words);
     back->iebm.fill += 8 * words;
     back_write_buffer(back, 8 * words);
 }

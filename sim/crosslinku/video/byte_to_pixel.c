@@ -50,4 +50,6 @@ const block_kind_t byte_to_pixel_kind = {
               [UNPACKER_OUT_VALID] = {"out_valid", PORT_OUT, 1, NULL},
               [UNPACKER_OUT_DATA] = {"out_data", PORT_OUT, 20, "out_valid"}},
     .model = {.tick = tick, .rests = rests},
+    .is_asked = block_has_input,
+    .answer = UNPACKER_OUT_VALID,
 };

@@ -39,4 +39,7 @@ const block_kind_t colour_converter_kind = {
     .clocks = {"clk"},
     .ports = {STREAM_PORT_LIST(60, 40, "out_sof", "out_eol")},
     .model = {settle, tick, rests},
+    .fit = FIT_STREAM,
+    .is_asked = block_has_input,
+    .answer = OUT_VALID,
 };

@@ -80,4 +80,7 @@ const block_kind_t csi2_decoder_kind = {
               [DECODER_ECC_ERROR] = {"ecc_error", PORT_OUT, 1, NULL},
               [DECODER_CRC_ERROR] = {"crc_error", PORT_OUT, 1, NULL}},
     .model = {.tick = tick, .rests = rests},
+    .fit = FIT_PAYLOAD,
+    .is_asked = block_has_input,
+    .answer = DECODER_OUT_VALID,
 };

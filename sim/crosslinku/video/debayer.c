@@ -106,4 +106,7 @@ const block_kind_t debayer_kind = {
     .clocks = {"clk"},
     .ports = {STREAM_PORT_LIST(20, 60, "out_sof", "out_eol")},
     .model = {settle, tick, rests},
+    .fit = FIT_STREAM,
+    .is_asked = block_has_input,
+    .answer = OUT_VALID,
 };

@@ -51,4 +51,6 @@ const block_kind_t dual_clock_fifo_kind = {
               [FIFO_OUT_DATA] = {"out_data", PORT_OUT, 64, "out_valid"},
               [FIFO_OUT_TAG] = {"out_tag", PORT_OUT, 8, "out_valid"}},
     .model = {settle, tick, rests},
+    .is_asked = block_has_input,
+    .answer = FIFO_OUT_VALID,
 };

@@ -54,11 +54,11 @@ void framer_expect_line(framer_t *framer)
         drop(framer, account, account->sent - account->line_bytes, account->line_bytes, account->why);
 }
 
-void framer_check_line(framer_t *framer, bool was_decoded)
+void framer_check_line(framer_t *framer, bool was_decoded, bool is_backed_up)
 {
     frame_account_t *account = framer->latest;
     if (framer->open != account)
-        close_account(framer, account, DROP_NO_FRAME_START);
+        close_account(framer, account, is_backed_up ? DROP_IN_VIDEO_BLOCK : DROP_NO_FRAME_START);
     else if (!was_decoded && !account->closed)
         drop(framer, account, account->sent - account->line_bytes,
              MIN(account->line_bytes, unsettled(account)), DROP_PACKET_MISSING);

@@ -42,7 +42,8 @@ void framer_init(framer_t *framer, word_queue_t *queue);
 /* For the ledger. A frame that is not the selected source's is NO_FRAME. */
 void framer_expect_frame(framer_t *framer, int32_t frame, uint32_t line_bytes);
 void framer_expect_line(framer_t *framer);
-void framer_check_line(framer_t *framer, bool was_decoded); /* once its packet has passed the decoder */
+void framer_check_line(framer_t *framer, bool was_decoded,
+                       bool is_backed_up); /* once its packet has passed */
 
 /* One pixel clock, with the packer's output and what the adapter says of the frame. */
 void framer_tick(framer_t *framer, uint64_t edge, beat_t word, unsigned bytes, adapter_entry_t news,

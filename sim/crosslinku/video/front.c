@@ -134,9 +134,13 @@ static void tick_through(front_t *front, uint64_t first, uint64_t last)
     bool may_skip = front->sim->engine == ENGINE_FAST;
     clock_cursor_t byte = clock_cursor_after(&front->byte_clock, front->sim->sched.now);
     front->is_at_rest = false;
-    for (uint64_t edge = first; edge <= last && !front->is_at_rest; edge++) {
-        for (; byte.time <= (sim_time_t)edge * PIXEL_PERIOD; clock_cursor_step(&front->byte_clock, &byte))
+    for (uint64_t edge = first; edge <= last && !front->is_at_rest && front->sim->fault.cause == CAUSE_NONE;
+         edge++) {
+        for (; byte.time <= (sim_time_t)edge * PIXEL_PERIOD; clock_cursor_step(&front->byte_clock, &byte)) {
+            front->moment = (block_moment_t){byte.time, (sim_time_t)front->byte_clock.period, byte.edge};
             tick_byte_side(front, byte.edge);
+        }
+        front->moment = (block_moment_t){(sim_time_t)edge * PIXEL_PERIOD, PIXEL_PERIOD, edge};
         tick_pixel_side(front, edge);
         front->is_at_rest = may_skip && edge % REST_CHECK == 0 && comes_to_rest(front, byte.edge);
     }
@@ -159,7 +163,7 @@ static void run_ahead(void *owner)
         tick_through(front, base + 1, last);
     front->packet_is_new = false;
     if (is_line)
-        framer_check_line(&front->framer, front->was_decoded);
+        framer_check_line(&front->framer, front->was_decoded, front->adapter.read < front->adapter.written);
     front->after_run(front->owner);
     if (!front->is_at_rest)
         sched_arm(sched, &front->timer, end);

@@ -17,8 +17,6 @@
 #include "crosslinku/video/packer.h"
 #include "sensor/imx219.h"
 
-#define PIXEL_PERIOD (TIME_S / PIXEL_CLOCK_HZ)
-
 /* When each word of a line that is taken whole reaches the FIFO. */
 typedef struct {
     sim_clock_t byte_clock;
@@ -49,6 +47,7 @@ typedef struct {
     bool packet_is_new, was_decoded;
     sim_clock_t byte_clock;
     bool is_at_rest;
+    block_moment_t moment;
     sched_timer_t timer;
     uint64_t corrected_headers, bad_headers, bad_payloads;
 

@@ -171,9 +171,17 @@ static bool rests(block_t *block)
     return !iebm->flush_left && !iebm->gap_left && !(iebm->configured && iebm->free);
 }
 
+static bool is_set_up(const block_t *block)
+{
+    const uint64_t *port = block->port;
+    return port[IEBM_REG_WRITE] && IEBM_BASE + port[IEBM_REG_ADDRESS] == IEBM_CTRL &&
+           port[IEBM_REG_WDATA] & IEBM_CTRL_CONFIGURED;
+}
+
 const block_kind_t iebm_kind = {
     .name = "iebm",
     .clocks = {"clk", "mem_clk"},
+    .second_clock_on_demand = true,
     .ports = {[IEBM_WR_REQ] = {"wr_req", PORT_IN, 1, NULL},
               [IEBM_WR_DATA] = {"wr_data", PORT_IN, 64, "wr_req"},
               [IEBM_WR_BYTE_EN] = {"wr_byte_en", PORT_IN, 8, "wr_req"},
@@ -198,4 +206,6 @@ const block_kind_t iebm_kind = {
               [IEBM_MEM_ADDRESS] = {"mem_address", PORT_IN, 14, NULL},
               [IEBM_MEM_DATA] = {"mem_data", PORT_OUT, 64, NULL}},
     .model = {settle, tick, rests},
+    .is_asked = is_set_up,
+    .answer = IEBM_WR_ALLOWED,
 };

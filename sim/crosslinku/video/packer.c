@@ -96,4 +96,7 @@ const block_kind_t packer_kind = {
         {STREAM_PORT_LIST(40, 64, "out_first", "out_last"), [PACKER_LAYOUT] = {"layout", PORT_IN, 2, NULL},
          [PACKER_OUT_BYTES] = {"out_bytes", PORT_OUT, 4, "out_valid"}},
     .model = {settle, tick, rests},
+    .fit = FIT_ANY_READY,
+    .is_asked = block_has_input,
+    .answer = OUT_VALID,
 };

@@ -44,6 +44,11 @@ static bool rests(block_t *block)
     return port[PATTERN_OUT_VALID] ? !port[PATTERN_OUT_READY] : !port[PATTERN_START];
 }
 
+static bool is_started(const block_t *block)
+{
+    return block->port[PATTERN_START];
+}
+
 const block_kind_t test_pattern_kind = {
     .name = "test_pattern",
     .clocks = {"clk"},
@@ -57,4 +62,6 @@ const block_kind_t test_pattern_kind = {
               [PATTERN_OUT_FIRST] = {"out_first", PORT_OUT, 1, "out_valid"},
               [PATTERN_OUT_LAST] = {"out_last", PORT_OUT, 1, "out_valid"}},
     .model = {.tick = tick, .rests = rests},
+    .is_asked = is_started,
+    .answer = PATTERN_OUT_VALID,
 };

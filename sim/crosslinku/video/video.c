@@ -18,6 +18,8 @@ static uint32_t on_sensor_frame(void *owner, const sensor_mode_t *sensor_mode)
     mode.shape =
         (image_shape_t){.width = mode.source.width, .height = mode.source.height, .format = settings->format};
     uint32_t picture = video->shows_sensor ? sensor_announce_frame(video->sensor, &mode) : 0;
+    if (video->shows_sensor)
+        recorder_begin_frame(&video->back.recorder, video->sensor->raster.frame, image_bytes(&mode.shape));
     framer_expect_frame(&video->front.framer, video->shows_sensor ? video->sensor->raster.frame : NO_FRAME,
                         image_line_bytes(&mode.shape));
     return picture;
@@ -116,6 +118,24 @@ void video_init(video_t *video, sim_t *sim, sensor_t *sensor, ring_t *ring)
     ledger_add(&sim->ledger, &back->stage);
     ledger_add(&sim->ledger, &back->books.stage);
     apply_registers(video);
+}
+
+const block_kind_t *const video_blocks[] = {&csi2_decoder_kind,     &byte_to_pixel_kind, &debayer_kind,
+                                            &colour_converter_kind, &packer_kind,        &test_pattern_kind,
+                                            &dual_clock_fifo_kind,  &iebm_kind,          NULL};
+
+void video_offer_blocks(video_t *video, rtl_t *rtl)
+{
+    front_t *front = &video->front;
+    back_t *back = &video->back;
+    block_t *in_front[] = {&front->decoder.block, &front->unpacker.block, &front->debayer.block,
+                           &front->converter.block, &front->packer.block};
+    block_t *in_back[] = {&back->pattern.block, &back->fifo.block, &back->iebm.block};
+    for (size_t i = 0; i < COUNT_OF(in_front); i++)
+        rtl_offer(rtl, in_front[i], &front->moment);
+    for (size_t i = 0; i < COUNT_OF(in_back); i++)
+        rtl_offer(rtl, in_back[i], &back->moment);
+    back->recorder.is_on = rtl->config->judges_transport_only;
 }
 
 void video_free(video_t *video)

@@ -4,6 +4,7 @@
 
 #include "crosslinku/video/back.h"
 #include "crosslinku/video/front.h"
+#include "rtl/rtl.h"
 
 typedef struct {
     sim_t *sim;
@@ -19,6 +20,10 @@ typedef struct {
 /* Adds its stages to the ledger. */
 void video_init(video_t *video, sim_t *sim, sensor_t *sensor, ring_t *ring);
 void video_free(video_t *video);
+
+/* Lets RTL stand in for whichever of these the scenario names. */
+extern const block_kind_t *const video_blocks[];
+void video_offer_blocks(video_t *video, rtl_t *rtl);
 
 /* These return false for an address that has no register. */
 bool video_read_register(const video_t *video, uint32_t address, uint32_t *value);

@@ -87,9 +87,12 @@ static void convert_line(front_t *front, const uint8_t *payload, uint32_t width)
 bool front_take_packet_whole(front_t *front, uint64_t last)
 {
     const csi2_burst_t *burst = &front->packet.burst;
-    const block_t *blocks[] = {&front->decoder.block, &front->unpacker.block, &front->debayer.block,
-                               &front->converter.block, &front->packer.block};
-    for (size_t i = 0; i < COUNT_OF(blocks); i++)
+    const block_t *blocks[] = {&front->decoder.block, &front->unpacker.block, &front->packer.block,
+                               &front->debayer.block, &front->converter.block};
+    size_t on_the_way = !front->adapter.in_frame                         ? 2
+                        : pixel_is_bayer(front->adapter.settings.format) ? 3
+                                                                         : COUNT_OF(blocks);
+    for (size_t i = 0; i < on_the_way; i++)
         if (!block_is_model(blocks[i]))
             return false;
     if (burst->length <= CSI2_HEADER_BYTES ||

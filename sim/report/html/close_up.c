@@ -59,7 +59,7 @@ static void on_change(void *owner, sim_time_t time, size_t index, const wave_val
         if (lane->track != track)
             continue;
         hold_until(lane, svg_x(close_up->wave->window, time) - SVG_LEFT);
-        lane->value = value->number;
+        lane->value = (uint32_t)value->number;
         if (track->has_text && lane->value < NAMED_VALUES && !lane->names[lane->value])
             lane->names[lane->value] = must_copy(value->text);
     }

@@ -73,7 +73,7 @@ static void write_change(void *owner, sim_time_t time, size_t index, const wave_
     const char *text = *value->text ? value->text : " ";
     write_time(fst, time);
     if (track->bits)
-        fstWriterEmitValueChange32(fst->writer, fst->handles[index].number, track->bits, value->number);
+        fstWriterEmitValueChange64(fst->writer, fst->handles[index].number, track->bits, value->number);
     if (track->has_text)
         fstWriterEmitVariableLengthValueChange(fst->writer, fst->handles[index].text, text,
                                                (uint32_t)strlen(text));

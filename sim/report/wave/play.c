@@ -5,7 +5,7 @@
 
 typedef struct {
     wave_value_t value;
-    uint32_t told;
+    uint64_t told;
     bool pending, ever_told;
 } playing_t;
 
@@ -42,6 +42,25 @@ static void tell_pending(player_t *player, sim_time_t time)
     player->pending_count = 0;
 }
 
+typedef struct {
+    FILE *spool;
+    spooled_t next; /* its time is TIME_NEVER after the last */
+} source_t;
+
+static void read_ahead(source_t *source)
+{
+    if (fread_unlocked(&source->next, sizeof source->next, 1, source->spool) != 1)
+        source->next.time = TIME_NEVER;
+}
+
+static source_t *earliest(source_t *sources, size_t count)
+{
+    source_t *best = sources;
+    for (size_t i = 1; i < count; i++)
+        best = sources[i].next.time < best->next.time ? &sources[i] : best;
+    return best;
+}
+
 void wave_play(const wave_t *wave, wave_listener_t *listener, void *owner)
 {
     player_t player = {wave,
@@ -56,14 +75,21 @@ void wave_play(const wave_t *wave, wave_listener_t *listener, void *owner)
             add_pending(&player, i);
     }
     sim_time_t time = wave->window.from;
-    rewind(wave->spool);
-    for (spooled_t change; fread_unlocked(&change, sizeof change, 1, wave->spool) == 1;) {
+    source_t sources[WAVE_MAX_LANES + 1], *source;
+    for (size_t i = 0; i <= wave->lane_count; i++) {
+        sources[i].spool = i ? wave->lanes[i - 1].spool : wave->spool;
+        rewind(sources[i].spool);
+        read_ahead(&sources[i]);
+    }
+    for (; (source = earliest(sources, wave->lane_count + 1))->next.time <= wave->window.to;
+         read_ahead(source)) {
+        spooled_t change = source->next;
         if (change.time != time)
             tell_pending(&player, time);
         time = change.time;
         wave_value_t *value = &player.tracks[change.track].value;
         value->number = change.number;
-        value->text[fread(value->text, 1, change.text_length, wave->spool)] = '\0';
+        value->text[fread(value->text, 1, change.text_length, source->spool)] = '\0';
         add_pending(&player, change.track);
     }
     tell_pending(&player, time);
@@ -90,6 +116,8 @@ size_t wave_list_tracks(const wave_t *wave, size_t *tracks)
             if (wave->tracks[i].used && strcmp(wave->tracks[i].scope, wave->tracks[first].scope) == 0)
                 tracks[count++] = i;
     }
+    for (size_t i = wave->first_in_bundle; i < wave->first_signal; i++)
+        tracks[count++] = i;
     if (wave->tracks[0].used)
         tracks[count++] = 0;
     return count;

@@ -48,7 +48,7 @@ static void add_new_signals(wave_t *wave)
 
 static void spool(wave_t *wave, size_t track, const wave_value_t *value)
 {
-    spooled_t change = {now(wave), value->number, (uint16_t)track, (uint16_t)strlen(value->text)};
+    spooled_t change = {now(wave), value->number, (uint32_t)track, (uint32_t)strlen(value->text)};
     fwrite_unlocked(&change, sizeof change, 1, wave->spool);
     fwrite_unlocked(value->text, 1, change.text_length, wave->spool);
 }
@@ -129,11 +129,39 @@ static void open_window(void *owner)
     wave_t *wave = owner;
     add_new_signals(wave);
     wave->open = true;
+    for (trace_bundle_t *bundle = wave->rig->sim.trace.bundles; wave->lane_count && bundle;
+         bundle = bundle->next)
+        bundle->on_open(bundle->owner);
     if (wave->clocks)
         sched_arm(&wave->rig->sim.sched, &wave->clock_timer, now(wave));
 }
 
-bool wave_start(wave_t *wave, rig_t *rig, time_window_t window, bool clocks)
+static void record_in_lane(void *owner, size_t point, sim_time_t time, uint64_t number)
+{
+    const wave_lane_t *lane = owner;
+    spooled_t change = {time, number, (uint32_t)(lane->first_track + point), 0};
+    fwrite_unlocked(&change, sizeof change, 1, lane->spool);
+}
+
+static bool add_bundles(wave_t *wave)
+{
+    for (trace_bundle_t *bundle = wave->rig->sim.trace.bundles; bundle; bundle = bundle->next) {
+        wave_lane_t *lane = &wave->lanes[wave->lane_count];
+        *lane = (wave_lane_t){tmpfile(), wave->track_count};
+        if (!lane->spool)
+            return false;
+        wave->lane_count++;
+        for (const trace_point_t *point = bundle->points; point < bundle->points + bundle->count; point++)
+            add_track(wave, point->scope, point->name, point->bits)->used = true;
+        bundle->record = record_in_lane;
+        bundle->recorder = lane;
+        bundle->from = wave->window.from;
+        bundle->to = wave->window.to;
+    }
+    return true;
+}
+
+bool wave_start(wave_t *wave, rig_t *rig, time_window_t window, bool clocks, bool bundles)
 {
     sched_t *sched = &rig->sim.sched;
     *wave = (wave_t){.rig = rig,
@@ -148,6 +176,9 @@ bool wave_start(wave_t *wave, rig_t *rig, time_window_t window, bool clocks)
     for (const domain_t *domain = rig->sim.domains; clocks && domain; domain = domain->next)
         if (domain->pin)
             add_track(wave, domain->scope, domain->pin, 1)->domain = domain;
+    wave->first_in_bundle = wave->track_count;
+    if (bundles && !add_bundles(wave))
+        return false;
     wave->first_signal = wave->track_count;
     add_new_signals(wave);
 
@@ -162,13 +193,18 @@ bool wave_start(wave_t *wave, rig_t *rig, time_window_t window, bool clocks)
 bool wave_finish(wave_t *wave)
 {
     wave->window.from = MIN(wave->window.from, now(wave));
-    wave->window.to = MIN(wave->window.to, now(wave));
-    return fflush(wave->spool) == 0 && !ferror(wave->spool);
+    wave->window.to = MIN(wave->window.to, MAX(now(wave), wave->rig->sim.fault.at));
+    bool ok = fflush(wave->spool) == 0 && !ferror(wave->spool);
+    for (size_t i = 0; i < wave->lane_count; i++)
+        ok &= fflush(wave->lanes[i].spool) == 0 && !ferror(wave->lanes[i].spool);
+    return ok;
 }
 
 void wave_free(wave_t *wave)
 {
     if (wave->spool)
         fclose(wave->spool);
+    for (size_t i = 0; i < wave->lane_count; i++)
+        fclose(wave->lanes[i].spool);
     free(wave->tracks);
 }

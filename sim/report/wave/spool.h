@@ -5,6 +5,6 @@
 
 typedef struct {
     sim_time_t time;
-    uint32_t number;
-    uint16_t track, text_length;
+    uint64_t number;
+    uint32_t track, text_length;
 } spooled_t;

@@ -50,11 +50,11 @@ static void write_declarations(const wave_t *wave, FILE *out)
     free(order);
 }
 
-static void write_number(FILE *out, unsigned bits, uint32_t number)
+static void write_number(FILE *out, unsigned bits, uint64_t number)
 {
     if (bits > 1)
         putc_unlocked('b', out);
-    for (int bit = 31 - __builtin_clz(number | 1); bit >= 0; bit--)
+    for (int bit = 63 - __builtin_clzll(number | 1); bit >= 0; bit--)
         putc_unlocked(number >> bit & 1 ? '1' : '0', out);
     if (bits > 1)
         putc_unlocked(' ', out);

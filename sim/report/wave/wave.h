@@ -16,7 +16,7 @@ typedef struct {
 } time_window_t;
 
 typedef struct {
-    uint32_t number;
+    uint64_t number;
     char text[WAVE_TEXT_SIZE]; /* the number's name, or a message */
 } wave_value_t;
 
@@ -25,11 +25,19 @@ typedef struct {
     unsigned bits; /* 0 for a track of messages */
     bool has_text;
     bool used;              /* a track that never changed is left out, unless it is a headline */
-    const signal_t *signal; /* null for the UART and for clocks */
+    const signal_t *signal; /* null for the UART, for clocks and in a bundle */
     const domain_t *domain; /* of a clock */
     wave_value_t initial;
     uint32_t latest;
 } wave_track_t;
+
+/* A bundle's changes are in order among themselves only, so each has a temporary file of its own. */
+typedef struct {
+    FILE *spool;
+    size_t first_track;
+} wave_lane_t;
+
+#define WAVE_MAX_LANES RTL_MAX_BLOCKS
 
 typedef struct {
     rig_t *rig;
@@ -38,15 +46,18 @@ typedef struct {
     bool open;
     wave_track_t *tracks;
     size_t track_count, track_capacity;
-    size_t first_signal; /* the track of the trace's signal 0 */
+    size_t first_signal;    /* the track of the trace's signal 0 */
+    size_t first_in_bundle; /* the tracks of the bundles lie between here and there */
     FILE *spool;
+    wave_lane_t lanes[WAVE_MAX_LANES];
+    size_t lane_count;
     watcher_t watcher;
     observer_t observer;
     sched_timer_t opener, clock_timer;
 } wave_t;
 
-/* Call before the run. On failure errno says why. */
-bool wave_start(wave_t *wave, rig_t *rig, time_window_t window, bool clocks);
+/* Call before the run. Only one wave can have the trace's bundles. On failure errno says why. */
+bool wave_start(wave_t *wave, rig_t *rig, time_window_t window, bool clocks, bool bundles);
 
 /* Call after the run. Cuts the window down to what was simulated, and returns whether it was all kept. */
 bool wave_finish(wave_t *wave);

@@ -1,8 +1,11 @@
-#include "firmware/cache.h"
+#include "core/cache.h"
 
+#include <ctype.h>
+#include <fcntl.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
 #include <xxhash.h>
@@ -90,4 +93,49 @@ char *cache_store(const char *folder, const text_t *recipe, const strings_t *inp
     free(list);
     text_free(&names);
     return path;
+}
+
+int cache_lock(const char *folder, const text_t *recipe)
+{
+    char *path = entry_path(folder, recipe, "lock");
+    int lock = open(path, O_RDONLY | O_CREAT | O_CLOEXEC, 0666);
+    free(path);
+    if (lock >= 0)
+        flock(lock, LOCK_EX);
+    return lock;
+}
+
+void cache_unlock(int lock)
+{
+    if (lock >= 0)
+        close(lock);
+}
+
+void cache_add_to_recipe(text_t *recipe, const strings_t *list)
+{
+    for (size_t i = 0; i < list->count; i++)
+        text_add_bytes(recipe, list->items[i], strlen(list->items[i]) + 1);
+}
+
+/* Make's syntax: "target: a b\ c \<newline> d$$". */
+void cache_read_depfile(const char *path, const char *folder, strings_t *inputs)
+{
+    text_t contents = {0}, name = {0};
+    const char *at = file_read(path, MAX_INPUT_BYTES, &contents) ? strchr(contents.chars, ':') : NULL;
+    for (at = at ? at + 1 : ""; *at; at++) {
+        bool escaped = (at[0] == '\\' && (at[1] == ' ' || at[1] == '#')) || (at[0] == '$' && at[1] == '$');
+        if (escaped || !(isspace((uint8_t)*at) || (at[0] == '\\' && at[1] == '\n'))) {
+            at += escaped;
+            text_add_bytes(&name, at, 1);
+        } else if (name.length) {
+            char *input =
+                name.chars[0] == '/' ? must_copy(name.chars) : must_format("%s/%s", folder, name.chars);
+            if (!strings_contain(inputs, input))
+                strings_add(inputs, "%s", input);
+            free(input);
+            name.length = 0;
+        }
+    }
+    text_free(&contents);
+    text_free(&name);
 }

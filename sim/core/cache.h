@@ -1,0 +1,22 @@
+/* The cache of built firmware and RTL. An entry is found in two steps: the build's recipe names the list of
+ * files that it read last time, and the recipe together with those files' contents names the result. Entries
+ * appear by renaming, so parallel runs and killed builds cannot leave half of one. */
+#pragma once
+
+#include "core/text.h"
+
+/* $CAMSIM_CACHE, or camsim in the user's cache folder, or a private folder under /tmp; null if none works. */
+char *cache_folder(void);
+
+/* These return the entry's path for the caller to free, or null. */
+char *cache_find(const char *folder, const text_t *recipe);
+char *cache_store(const char *folder, const text_t *recipe, const strings_t *inputs, const char *result);
+
+/* Waits while another run builds the same. It only saves work, so failing to get it does no harm. */
+int cache_lock(const char *folder, const text_t *recipe);
+void cache_unlock(int lock);
+
+void cache_add_to_recipe(text_t *recipe, const strings_t *list);
+
+/* Adds the files that a compiler says it has read. Relative ones lie in `folder`. */
+void cache_read_depfile(const char *path, const char *folder, strings_t *inputs);

@@ -1,0 +1,155 @@
+#include "rtl/verilated_block.h"
+
+#include <dlfcn.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "core/files.h"
+#include "rtl/wrapper.h"
+
+#define RESET_CLOCKS 16
+#define FIRST_PROOF  4  /* calm clocks before the first, when asked */
+#define UNASKED_WAIT 32 /* more than that, when not */
+
+static void on_print(void *owner, const char *text)
+{
+    verilated_block_t *block = owner;
+    const char *error = strstr(text, "%Error") ? strstr(text, "%Error") : strstr(text, "%Fatal");
+    block->trial_failed = true;
+    if (block->on_trial || block->sim->fault.cause != CAUSE_NONE)
+        return;
+    if (!error) {
+        fputs(text, stderr);
+        return;
+    }
+    const char *what = strstr(error, "Assertion failed in "), *after = what ? strstr(what, ": ") : NULL;
+    const char *inside = what ? strstr(what, WRAPPER_INSTANCE ".") : NULL;
+    block->complaint.length = 0;
+    text_add(&block->complaint, "an assertion failed");
+    if (inside && inside < after)
+        text_add(&block->complaint, " in %.*s", (int)(after - inside - (int)sizeof WRAPPER_INSTANCE),
+                 inside + sizeof WRAPPER_INSTANCE);
+    if (after && !strstr(after, "'assert' failed"))
+        text_add(&block->complaint, ": %.*s", (int)strcspn(after + 2, "\n"), after + 2);
+}
+
+static void on_stop(void *owner, const char *file, int line, const char *why)
+{
+    verilated_block_t *block = owner;
+    sim_t *sim = block->sim;
+    block->trial_failed = true;
+    if (block->on_trial || sim->fault.cause != CAUSE_NONE)
+        return;
+    sim_fail(sim, CAUSE_RTL_FAULT,
+             "Look at the signals before that moment: --wave with a --wave-window around it.",
+             "The RTL of the %s stopped the run at %s:%d, on clock %s: %s%s", block->kind->name,
+             path_name(file), line, show_count(block->moment->edge).text,
+             why                       ? why
+             : block->complaint.length ? block->complaint.chars
+                                       : "$stop",
+             why && ends_with(why, ".") ? "" : ".");
+    snprintf(sim->fault.source, sizeof sim->fault.source, "%s:%d", path_name(file), line);
+    sim->fault.at = block->moment->time;
+}
+
+static void wake(verilated_block_t *block)
+{
+    block->is_at_rest = false;
+    block->calm = 0;
+    block->next_proof = FIRST_PROOF;
+}
+
+static void evaluate(verilated_block_t *block, unsigned levels)
+{
+    block->levels = levels;
+    if (block->shim->evaluate(levels, block->port))
+        wake(block);
+}
+
+void verilated_block_settle(verilated_block_t *block)
+{
+    if (block->shim->drive(block->port)) {
+        wake(block);
+        evaluate(block, 0);
+    }
+}
+
+/* If a period of each clock leaves every byte of the state as it was, so will any number of them. If not, the
+ * state is put back, and the trial has not happened. */
+static void try_to_prove_rest(verilated_block_t *block)
+{
+    uint64_t ports[BLOCK_MAX_PORTS];
+    evaluate(block, 0);
+    memcpy(block->saved, block->state, block->state_size);
+    block->on_trial = true;
+    block->trial_failed = false;
+    for (unsigned clock = 0; clock < block_free_clocks(block->kind) && !block->trial_failed; clock++) {
+        memcpy(ports, block->port, sizeof ports);
+        block->trial_failed |= block->shim->evaluate(1U << clock, ports);
+        block->trial_failed |= block->shim->evaluate(0, ports);
+        block->trial_failed |= memcmp(block->saved, block->state, block->state_size) != 0;
+    }
+    if (block->trial_failed)
+        memcpy(block->state, block->saved, block->state_size);
+    block->on_trial = false;
+    block->is_at_rest = !block->trial_failed;
+    block->next_proof = 2 * block->calm + FIRST_PROOF;
+}
+
+bool verilated_block_rests(verilated_block_t *block)
+{
+    verilated_block_settle(block);
+    if (!block->is_at_rest && block->state && block->calm >= block->next_proof)
+        try_to_prove_rest(block);
+    return block->is_at_rest;
+}
+
+void verilated_block_tick(verilated_block_t *block, unsigned clock)
+{
+    verilated_block_settle(block);
+    if (clock >= block_free_clocks(block->kind))
+        wake(block);
+    if (block->is_at_rest ||
+        (++block->calm >= block->next_proof + UNASKED_WAIT && verilated_block_rests(block)))
+        return;
+    if (block->levels & 1U << clock || (block->levels && block->probes.bundle.record))
+        evaluate(block, 0);
+    if (block->probes.bundle.record)
+        probes_sample(&block->probes, block->moment->time - block->moment->period / 2);
+    evaluate(block, 1U << clock);
+    if (block->probes.bundle.record)
+        probes_sample(&block->probes, block->moment->time);
+}
+
+bool verilated_block_load(verilated_block_t *block, sim_t *sim, const char *path, const block_kind_t *kind,
+                          uint64_t *ports, const block_moment_t *moment)
+{
+    *block = (verilated_block_t){.sim = sim, .kind = kind, .moment = moment, .port = ports};
+    void *library = dlopen(path, RTLD_NOW | RTLD_LOCAL);
+    block->shim = library ? dlsym(library, "camsim_shim") : NULL;
+    if (!block->shim) {
+        sim_fail(sim, CAUSE_RTL_FAULT, "The cached build has been removed. Run again to build it afresh.",
+                 "The built RTL of the %s does not load: %s.", kind->name, dlerror());
+        unlink(path);
+        return false;
+    }
+    block->shim->create(&(shim_host_t){on_print, on_stop, block, &moment->time});
+    block->shim->drive(ports);
+    for (unsigned i = 0; i < 2 * BLOCK_MAX_CLOCKS * RESET_CLOCKS; i++)
+        evaluate(block, SHIM_RESET | (i % 2) << (i / 2 % BLOCK_MAX_CLOCKS));
+    evaluate(block, 0);
+    wake(block);
+    block->state = sim->engine == ENGINE_FAST ? block->shim->state(&block->state_size) : NULL;
+    block->saved = block->state ? must_alloc(block->state_size, 1) : NULL;
+    probes_init(&block->probes, &sim->trace, kind->name, block->shim);
+    return sim->fault.cause == CAUSE_NONE;
+}
+
+void verilated_block_free(verilated_block_t *block)
+{
+    if (block->shim)
+        block->shim->destroy();
+    probes_free(&block->probes);
+    text_free(&block->complaint);
+    free(block->saved);
+}

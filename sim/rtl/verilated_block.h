@@ -1,0 +1,34 @@
+/* A loaded, Verilated block. It clocks the model, and stops doing so while that provably changes nothing. */
+#pragma once
+
+#include "../../rtl-models/shim/shim.h"
+#include "core/sim.h"
+#include "rtl/config.h"
+#include "rtl/probes.h"
+
+typedef struct {
+    sim_t *sim;
+    const block_kind_t *kind;
+    const block_moment_t *moment;
+    const shim_t *shim; /* null until it is loaded */
+    uint64_t *port;
+    unsigned levels; /* of the clocks */
+
+    uint8_t *state, *saved; /* null if it is always clocked */
+    size_t state_size;
+    bool is_at_rest;
+    uint64_t calm, next_proof; /* clocks since a port changed; at which to look again */
+    bool on_trial, trial_failed;
+
+    text_t complaint; /* what it printed about an error */
+    probes_t probes;
+} verilated_block_t;
+
+/* Holds it in reset for a few clocks. A failure is left in the fault of `sim`. */
+bool verilated_block_load(verilated_block_t *block, sim_t *sim, const char *path, const block_kind_t *kind,
+                          uint64_t *ports, const block_moment_t *moment);
+void verilated_block_free(verilated_block_t *block);
+
+void verilated_block_settle(verilated_block_t *block);
+void verilated_block_tick(verilated_block_t *block, unsigned clock);
+bool verilated_block_rests(verilated_block_t *block);
