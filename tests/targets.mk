@@ -5,9 +5,10 @@ TEST_FLAGS   := -Itests -Wall -Wextra -Wno-missing-field-initializers -DCAMSIM='
 TESTS        := $(BUILD)/tests
 SANITIZE     := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
 
-C_FILES      := $(sort $(shell find sim viewer firmware-under-test tests -name '*.[ch]' -o -name '*.cpp'))
+C_FILES      := $(sort $(shell find sim viewer rtl-models firmware-under-test tests -name '*.[ch]' -o -name '*.cpp'))
 FIRMWARES    := $(patsubst firmware-under-test/%/config.h,%,$(wildcard firmware-under-test/fx3-*/config.h))
 ARM_FLAGS    := -mcpu=arm926ej-s -mthumb-interwork -std=gnu11 -Os $(WARNINGS) -I$(SDK)
+RTL_FILES    := $(wildcard rtl-models/*.sv rtl-models/adapters/*.sv)
 U3V          := firmware-under-test/crosslinku-u3v
 RV32_FLAGS   := -march=rv32imc -misa-spec=2.2 -mabi=ilp32 --specs=picolibc.specs -std=gnu11 -Os $(WARNINGS) -I$(BSP)
 FLOOR_FLAGS  := -O3 $(if $(filter x86_64,$(shell uname -m)),-march=x86-64-v3)
@@ -35,9 +36,9 @@ $(BUILD)/obj/tests/%.o: tests/%.c Makefile
 
 lint:
 	@$(MAKE) $(SUBMAKE) deps GROUPS='build viewer test lint'
-	@$(MAKE) $(SUBMAKE) --silent check-format arm rv32 $(addprefix tidy/,$(filter %.c,$(C_FILES)))
+	@$(MAKE) $(SUBMAKE) --silent check-format arm rv32 $(addprefix tidy/,$(filter %.c,$(C_FILES))) \
+	    $(addprefix rtl-lint/,$(RTL_FILES) $(wildcard tests/bench/*.sv scenarios/*/rtl/*.sv)) $(addprefix synthesize/,$(RTL_FILES))
 	shellcheck .ci/run .ci/deps
-	verilator --lint-only -Wall tests/bench/bare_path.sv
 
 check-format:
 	clang-format --dry-run --Werror $(C_FILES)
@@ -47,6 +48,14 @@ format:
 
 tidy/%: %
 	found=$$(clang-tidy --quiet $< -- $(STANDARD) $(INCLUDES) $(TEST_FLAGS) 2>&1) || { echo "$$found"; exit 1; }
+
+rtl-lint/%: %
+	verilator --lint-only -Wall -Irtl-models $<
+
+# For the CrossLinkU-NX's own family. A latch would show once the processes have been turned into cells.
+synthesize/%: %
+	yosys -q -p 'read_verilog -sv $(sort $< rtl-models/handshake_checks.sv); hierarchy -check -top $(basename $(<F))' \
+	    -p 'proc; select -assert-none t:$$*latch* t:$$sr; synth_nexus -top $(basename $(<F)); check -assert'
 
 # Each firmware, for its own CPU. Linking it needs the vendor's libraries.
 arm: $(patsubst %.c,$(BUILD)/arm/%.o,$(foreach name,$(FIRMWARES),$(wildcard firmware-under-test/$(name)/*.c)))
@@ -66,7 +75,7 @@ $(BUILD)/rv32/crosslinku-u3v.elf: $(wildcard $(U3V)/*.[ch] $(U3V)/rv32/* $(BSP)/
 
 bench:
 	@$(MAKE) $(SUBMAKE) deps GROUPS='build viewer bench'
-	@$(MAKE) $(SUBMAKE) --silent $(CAMSIM) $(VIEWER) $(addprefix $(BUILD)/bench/,bench copy_floor_720p copy_floor_1080p bare_path)
+	@$(MAKE) $(SUBMAKE) --silent $(CAMSIM) $(VIEWER) $(addprefix $(BUILD)/bench/,bench copy_floor_720p copy_floor_1080p bare_path bare_blocks)
 	@$(BUILD)/bench/bench $(CAMSIM) tests/bench $(BUILD)/bench
 	@echo
 	@xvfb-run -a -s '-screen 0 1280x900x24 -nolisten tcp' $(CAMSIM) view tests/bench/720p30.json --screenshot /dev/null 2>&1 >/dev/null
@@ -83,6 +92,12 @@ $(BUILD)/bench/bare_path: tests/bench/bare_path.sv tests/bench/bare_path.cpp
 	@mkdir -p $(@D)
 	+verilator --cc --exe --build -O3 -CFLAGS '$(FLOOR_FLAGS)' -MAKEFLAGS OPT_FAST=-O3 --Mdir $(@D)/verilated \
 	    -o $(abspath $@) $(abspath $^) >/dev/null
+
+# With the flags that camsim builds its blocks with.
+$(BUILD)/bench/bare_blocks: tests/bench/bare_blocks.sv tests/bench/bare_blocks.cpp $(RTL_FILES)
+	@mkdir -p $(@D)
+	+verilator --cc --exe --build --assert -O3 --x-assign 0 --x-initial 0 -Irtl-models --Mdir $@.verilated \
+	    -MAKEFLAGS 'OPT_FAST=-O2 OPT_GLOBAL=-O2' -o $(abspath $@) $(abspath $(filter tests/%,$^)) >/dev/null
 
 picture: $(call objects_of,tests/tools/paint_lake.c sim/sensor/png_file.c sim/core/files.c sim/core/text.c sim/core/util.c)
 	$(CC) $(CFLAGS) -o $(BUILD)/paint_lake $^ $(LIBS)

@@ -1,5 +1,4 @@
 // The one shim, for every block. camsim writes ports.h for it, which lists the ports of the top module.
-#include <csetjmp>
 #include <cstdarg>
 #include <cstdio>
 
@@ -12,12 +11,16 @@ extern "C" {
 #include "shim.h"
 }
 
+void Vblock___024root___eval(Vblock___024root *root);
+
 namespace
 {
 
 shim_host_t host;
 VerilatedContext *context;
 Vblock *top;
+Vblock___024root *root;
+unsigned levels;
 void *escape[5]; // from an error after which the model cannot go on
 
 void create(const shim_host_t *from)
@@ -27,38 +30,68 @@ void create(const shim_host_t *from)
     context->threads(1);
     context->randSeed(1);
     top = new Vblock(context, "");
+    root = top->rootp;
+    if (!__builtin_setjmp(escape))
+        top->eval(); // the initial blocks
 }
 
-bool drive(const uint64_t *ports)
+// Vblock::eval would spend as long again on its threads' messages, of which there are none.
+inline void evaluate(unsigned wanted)
+{
+    levels = wanted;
+#define SET_LEVEL(mask, name) root->name = (wanted & (mask)) != 0;
+    EACH_LEVEL(SET_LEVEL)
+    Vblock___024root___eval(root);
+}
+
+inline bool read_outputs(uint64_t *ports)
 {
     uint64_t changed = 0;
-#define DRIVE(index, name)                                                                                   \
-    changed |= top->name ^ ports[index];                                                                     \
-    top->name = ports[index];
-    EACH_INPUT(DRIVE)
+#define READ(index, name)                                                                                    \
+    changed |= root->name ^ ports[index];                                                                     \
+    ports[index] = root->name;
+    EACH_OUTPUT(READ)
     return changed;
 }
 
-bool evaluate(unsigned levels, uint64_t *ports)
+bool change_levels(bool falls_first, unsigned wanted, uint64_t *ports)
 {
-#define SET_LEVEL(mask, name) top->name = (levels & (mask)) != 0;
-    EACH_LEVEL(SET_LEVEL)
     context->time(*host.now);
     if (__builtin_setjmp(escape))
         return false;
-    top->eval();
+    if (falls_first)
+        evaluate(0);
+    evaluate(wanted);
+    return read_outputs(ports);
+}
+
+bool set_levels(unsigned wanted, uint64_t *ports)
+{
+    return change_levels(false, wanted, ports);
+}
+
+bool tick(unsigned clock, uint64_t *ports)
+{
+    return change_levels(levels >> clock & 1, 1U << clock, ports);
+}
+
+bool settle(uint64_t *ports)
+{
     uint64_t changed = 0;
-#define READ(index, name)                                                                                    \
-    changed |= top->name ^ ports[index];                                                                     \
-    ports[index] = top->name;
-    EACH_OUTPUT(READ)
-    return changed;
+#define COMPARE(index, name) changed |= root->name ^ ports[index];
+    EACH_INPUT(COMPARE)
+    if (!changed)
+        return false;
+#define DRIVE(index, name) root->name = ports[index];
+    EACH_INPUT(DRIVE)
+    set_levels(0, ports);
+    return true;
 }
 
 void *state(size_t *size)
 {
     *size = sizeof(Vblock__Syms);
-    return STATE_IS_PLAIN ? top->rootp->vlSymsp : nullptr;
+    return STATE_IS_PLAIN ? root->vlSymsp : nullptr;
 }
 
 void list_signals(void (*add)(void *, const shim_signal_t *), void *owner)
@@ -115,4 +148,4 @@ void vl_fatal(const char *file, int line, const char *, const char *why)
 }
 
 extern "C" __attribute__((visibility("default")))
-const shim_t camsim_shim = {create, drive, evaluate, state, list_signals, destroy};
+const shim_t camsim_shim = {create, settle, set_levels, tick, state, list_signals, destroy};

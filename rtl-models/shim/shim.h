@@ -25,8 +25,12 @@ enum {
 /* A library holds one instance. `ports` is indexed as the block's kind lists them. */
 typedef struct {
     void (*create)(const shim_host_t *host);
-    bool (*drive)(const uint64_t *ports);               /* returns whether an input has changed */
-    bool (*evaluate)(unsigned levels, uint64_t *ports); /* returns whether an output has */
+
+    /* These return whether a port has changed. The first does nothing unless an input has, and then lowers the
+     * clocks. The last is one rising edge, after a falling one if need be. */
+    bool (*settle)(uint64_t *ports);
+    bool (*set_levels)(unsigned levels, uint64_t *ports);
+    bool (*tick)(unsigned clock, uint64_t *ports);
 
     /* All of the block's state, as plain bytes. Null if some lies elsewhere, or it depends on time or chance.
      */

@@ -8,8 +8,7 @@
 #include "rtl/wrapper.h"
 
 #define RESET_CLOCKS 16
-#define FIRST_PROOF  4  /* calm clocks before the first, when asked */
-#define UNASKED_WAIT 32 /* more than that, when not */
+#define UNASKED_WAIT 32 /* calm clocks more before a proof that nobody asked for */
 
 static void on_print(void *owner, const char *text)
 {
@@ -52,26 +51,10 @@ static void on_stop(void *owner, const char *file, int line, const char *why)
     sim->fault.at = block->moment->time;
 }
 
-static void wake(verilated_block_t *block)
+static void set_levels(verilated_block_t *block, unsigned levels)
 {
-    block->is_at_rest = false;
-    block->calm = 0;
-    block->next_proof = FIRST_PROOF;
-}
-
-static void evaluate(verilated_block_t *block, unsigned levels)
-{
-    block->levels = levels;
-    if (block->shim->evaluate(levels, block->port))
-        wake(block);
-}
-
-void verilated_block_settle(verilated_block_t *block)
-{
-    if (block->shim->drive(block->port)) {
-        wake(block);
-        evaluate(block, 0);
-    }
+    if (block->shim->set_levels(levels, block->port))
+        verilated_block_wake(block);
 }
 
 /* If a period of each clock leaves every byte of the state as it was, so will any number of them. If not, the
@@ -79,14 +62,14 @@ void verilated_block_settle(verilated_block_t *block)
 static void try_to_prove_rest(verilated_block_t *block)
 {
     uint64_t ports[BLOCK_MAX_PORTS];
-    evaluate(block, 0);
+    set_levels(block, 0);
     memcpy(block->saved, block->state, block->state_size);
     block->on_trial = true;
     block->trial_failed = false;
-    for (unsigned clock = 0; clock < block_free_clocks(block->kind) && !block->trial_failed; clock++) {
+    for (unsigned clock = 0; clock < block->free_clocks && !block->trial_failed; clock++) {
         memcpy(ports, block->port, sizeof ports);
-        block->trial_failed |= block->shim->evaluate(1U << clock, ports);
-        block->trial_failed |= block->shim->evaluate(0, ports);
+        block->trial_failed |= block->shim->set_levels(1U << clock, ports);
+        block->trial_failed |= block->shim->set_levels(0, ports);
         block->trial_failed |= memcmp(block->saved, block->state, block->state_size) != 0;
     }
     if (block->trial_failed)
@@ -104,27 +87,30 @@ bool verilated_block_rests(verilated_block_t *block)
     return block->is_at_rest;
 }
 
+static void tick_traced(verilated_block_t *block, unsigned clock)
+{
+    set_levels(block, 0);
+    probes_sample(&block->probes, block->moment->time - block->moment->period / 2);
+    set_levels(block, 1U << clock);
+    probes_sample(&block->probes, block->moment->time);
+}
+
 void verilated_block_tick(verilated_block_t *block, unsigned clock)
 {
-    verilated_block_settle(block);
-    if (clock >= block_free_clocks(block->kind))
-        wake(block);
-    if (block->is_at_rest ||
-        (++block->calm >= block->next_proof + UNASKED_WAIT && verilated_block_rests(block)))
+    if (clock >= block->free_clocks)
+        verilated_block_wake(block);
+    if (block->is_at_rest || (++block->calm >= block->next_proof + UNASKED_WAIT && verilated_block_rests(block)))
         return;
-    if (block->levels & 1U << clock || (block->levels && block->probes.bundle.record))
-        evaluate(block, 0);
     if (block->probes.bundle.record)
-        probes_sample(&block->probes, block->moment->time - block->moment->period / 2);
-    evaluate(block, 1U << clock);
-    if (block->probes.bundle.record)
-        probes_sample(&block->probes, block->moment->time);
+        tick_traced(block, clock);
+    else if (block->shim->tick(clock, block->port))
+        verilated_block_wake(block);
 }
 
 bool verilated_block_load(verilated_block_t *block, sim_t *sim, const char *path, const block_kind_t *kind,
                           uint64_t *ports, const block_moment_t *moment)
 {
-    *block = (verilated_block_t){.sim = sim, .kind = kind, .moment = moment, .port = ports};
+    *block = (verilated_block_t){.sim = sim, .kind = kind, .moment = moment, .port = ports, .free_clocks = block_free_clocks(kind)};
     void *library = dlopen(path, RTLD_NOW | RTLD_LOCAL);
     block->shim = library ? dlsym(library, "camsim_shim") : NULL;
     if (!block->shim) {
@@ -134,11 +120,11 @@ bool verilated_block_load(verilated_block_t *block, sim_t *sim, const char *path
         return false;
     }
     block->shim->create(&(shim_host_t){on_print, on_stop, block, &moment->time});
-    block->shim->drive(ports);
+    block->shim->settle(ports);
     for (unsigned i = 0; i < 2 * BLOCK_MAX_CLOCKS * RESET_CLOCKS; i++)
-        evaluate(block, SHIM_RESET | (i % 2) << (i / 2 % BLOCK_MAX_CLOCKS));
-    evaluate(block, 0);
-    wake(block);
+        set_levels(block, SHIM_RESET | (i % 2) << (i / 2 % BLOCK_MAX_CLOCKS));
+    set_levels(block, 0);
+    verilated_block_wake(block);
     block->state = sim->engine == ENGINE_FAST ? block->shim->state(&block->state_size) : NULL;
     block->saved = block->state ? must_alloc(block->state_size, 1) : NULL;
     probes_init(&block->probes, &sim->trace, kind->name, block->shim);

@@ -6,13 +6,15 @@
 #include "rtl/config.h"
 #include "rtl/probes.h"
 
+#define FIRST_PROOF 4 /* calm clocks before it is worth trying to prove that it rests */
+
 typedef struct {
     sim_t *sim;
     const block_kind_t *kind;
     const block_moment_t *moment;
     const shim_t *shim; /* null until it is loaded */
     uint64_t *port;
-    unsigned levels; /* of the clocks */
+    unsigned free_clocks;
 
     uint8_t *state, *saved; /* null if it is always clocked */
     size_t state_size;
@@ -29,6 +31,18 @@ bool verilated_block_load(verilated_block_t *block, sim_t *sim, const char *path
                           uint64_t *ports, const block_moment_t *moment);
 void verilated_block_free(verilated_block_t *block);
 
-void verilated_block_settle(verilated_block_t *block);
+static inline void verilated_block_wake(verilated_block_t *block)
+{
+    block->is_at_rest = false;
+    block->calm = 0;
+    block->next_proof = FIRST_PROOF;
+}
+
+static inline void verilated_block_settle(verilated_block_t *block)
+{
+    if (block->shim->settle(block->port))
+        verilated_block_wake(block);
+}
+
 void verilated_block_tick(verilated_block_t *block, unsigned clock);
 bool verilated_block_rests(verilated_block_t *block);

@@ -2,6 +2,7 @@
  * words. It stops short of every word that fills a buffer, begins a frame or ends one. */
 #include "crosslinku/video/back.h"
 
+#define WORTH_A_REST 8 /* clocks */
 #define FIFO_SLACK 16 /* places; more than the synchronisers can hide */
 
 /* Counts the clocks before the one that takes this word from the queue. */
@@ -52,6 +53,8 @@ uint64_t back_quiet_clocks(void *model)
         back->skip = SKIP_SENSOR;
         return quiet_with_sensor(back);
     }
+    if (back->gate_open && clocks_before_word(back, back->queue->taken) < WORTH_A_REST)
+        return 0;
     back_settle(back);
     if (flows && back->pattern.block.port[PATTERN_OUT_READY] && block_is_model(&back->pattern.block) &&
         block_rests(&back->fifo.block)) {
