@@ -98,7 +98,8 @@ uint16_t feature_write(uint32_t offset, uint32_t value)
     settings_t wanted = settings;
     uint32_t *field = field_of(&wanted, offset);
     if (offset <= ACQUISITION_STOP) {
-        stream_set_acquiring(offset == ACQUISITION_START);
+        if (value)
+            stream_set_acquiring(offset == ACQUISITION_START);
         return GENCP_SUCCESS;
     }
     if (offset == ACQUISITION_MODE)

@@ -17,11 +17,11 @@ enum {
 
 static bool is_listening;
 static uint32_t received, posted;
+static uint32_t to_skip; /* of a command that is too long, and has had its answer */
 static gencp_header_t command;
 static uint32_t answer_length;
 
-/* Hosts end a command of whole packets without a zero-length one, so it is taken a packet at a time. What
- * lies beyond the longest command is overwritten. */
+/* Hosts end a command of whole packets without a zero-length one, so it is taken a packet at a time. */
 static void receive_packet(void)
 {
     posted = usb_packet_size(COMMAND_OUT);
@@ -31,7 +31,7 @@ static void receive_packet(void)
 void gencp_restart(void)
 {
     is_listening = true;
-    received = answer_length = 0;
+    received = to_skip = answer_length = 0;
     receive_packet();
 }
 
@@ -106,9 +106,14 @@ void gencp_poll(void)
     gencp_header_t header;
     memcpy(&header, SHARED->command, HEADER);
     received += posted - missing;
-    if (missing || received >= HEADER + header.length) {
+    uint32_t length = HEADER + header.length;
+    if (to_skip && header.magic != MAGIC) {
+        to_skip = missing ? 0 : to_skip - MIN(to_skip, received);
+        received = 0;
+    } else if (missing || received >= length || header.magic != MAGIC || length > MOST_COMMAND) {
         if (received >= HEADER) /* less has no id to answer to */
             answer(&header);
+        to_skip = missing || header.magic != MAGIC ? 0 : length - MIN(length, received);
         received = 0;
     }
     receive_packet();

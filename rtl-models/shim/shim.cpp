@@ -48,7 +48,7 @@ inline bool read_outputs(uint64_t *ports)
 {
     uint64_t changed = 0;
 #define READ(index, name)                                                                                    \
-    changed |= root->name ^ ports[index];                                                                     \
+    changed |= root->name ^ ports[index];                                                                    \
     ports[index] = root->name;
     EACH_OUTPUT(READ)
     return changed;

@@ -26,8 +26,8 @@ enum {
 typedef struct {
     void (*create)(const shim_host_t *host);
 
-    /* These return whether a port has changed. The first does nothing unless an input has, and then lowers the
-     * clocks. The last is one rising edge, after a falling one if need be. */
+    /* These return whether a port has changed. The first does nothing unless an input has, and then lowers
+     * the clocks. The last is one rising edge, after a falling one if need be. */
     bool (*settle)(uint64_t *ports);
     bool (*set_levels)(unsigned levels, uint64_t *ports);
     bool (*tick)(unsigned clock, uint64_t *ports);

@@ -59,6 +59,7 @@ typedef enum {
     CLUE_BAD_PAYLOAD_CRC,    /* the same */
     CLUE_PIPELINE_SIZE,      /* it was set up for a width of `actual` and a height of `expected` */
     CLUE_STREAM_OUT_OF_STEP, /* a read for a stream_part_t `expected` got `actual` */
+    CLUE_WRONG_LEADER, /* it has the pixel format `actual`; width and height are the halves of `expected` */
     CLUE_KINDS,
 } clue_kind_t;
 

@@ -59,7 +59,7 @@ static void begin_next_frame(assembler_t *assembler)
 {
     origins_clear(&assembler->frame.origins);
     assembler->frame.length = assembler->frame.payloads = assembler->frame.last_payload = 0;
-    assembler->payload_open = false;
+    assembler->payload_open = assembler->frame.is_mislabelled = false;
 }
 
 void assembler_deliver(assembler_t *assembler)

@@ -11,6 +11,7 @@ typedef struct {
     origins_t origins;
     uint32_t payloads;     /* that brought data */
     uint32_t last_payload; /* data bytes in the last of them */
+    bool is_mislabelled;   /* the application is told another size or format than it asked for */
 } host_frame_t;
 
 typedef struct {

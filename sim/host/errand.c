@@ -17,10 +17,20 @@ static void add_data(cJSON *result, const uint8_t *bytes, int length)
     text_free(&hex);
 }
 
+static bool ends_the_stream(const host_t *host, usb_setup_t setup)
+{
+    bool is_halt = setup.type == USB_TO_ENDPOINT &&
+                   (setup.request == USB_SET_FEATURE || setup.request == USB_CLEAR_FEATURE);
+    return (is_halt && setup.index == host->stream.pipe.endpoint) ||
+           (setup.type == USB_TO_DEVICE && setup.request == USB_SET_CONFIGURATION);
+}
+
 static const char *control_request(host_t *host, const errand_t *errand, cJSON *result)
 {
     uint8_t bytes[UINT16_MAX];
     bool is_in = errand->setup.type & USB_DIR_IN;
+    if (ends_the_stream(host, errand->setup))
+        host_note_stop(host, true);
     int length =
         host_request(host, "a request of the scenario", errand->setup, is_in ? bytes : errand->bytes);
     add_data(result, bytes, is_in ? length : 0);

@@ -41,6 +41,13 @@ static void tell(const host_t *host, void (*event)(void *))
         event(host->events.listener);
 }
 
+void host_note_stop(host_t *host, bool stops)
+{
+    if (stops != host->has_stopped)
+        *(stops ? &host->stopped_at : &host->restarted_at) = host->link->sim->sched.now;
+    host->has_stopped = stops;
+}
+
 void host_sleep(host_t *host, sim_time_t duration)
 {
     wake_after(host, duration);

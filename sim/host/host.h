@@ -38,7 +38,8 @@ typedef struct host {
     uint32_t frame_interval;  /* as negotiated, in 100 ns */
     bool streaming;
     sim_time_t asked_at;
-    sim_time_t stopped_at, suspended_at; /* the latest time; 0 for never */
+    sim_time_t stopped_at, restarted_at, suspended_at; /* the latest time; 0 for never */
+    bool has_stopped;
     stream_t stream;
     assembler_t assembler;
     uvc_decoder_t decoder;
@@ -65,6 +66,9 @@ static inline bool host_has_errands(const host_t *host)
 }
 
 /* The rest is for the coroutine. */
+
+/* It is about to ask the camera to stop its stream, or to go on with it. */
+void host_note_stop(host_t *host, bool stops);
 
 void host_sleep(host_t *host, sim_time_t duration);
 

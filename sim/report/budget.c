@@ -51,6 +51,8 @@ static void write_buffers(const ring_t *ring, const sensor_mode_t *mode, FILE *o
     fprintf(out, MORE "a frame is %s full buffers and %s bytes; one fills in %s\n",
             show_count(size / ring->capacity).text, show_count(size % ring->capacity).text,
             show_time(seconds_to_time(fill)).text);
+    if (mode->pattern_frame) /* it waits for them */
+        return;
     fprintf(out, MORE "they bridge a host stall of about %s to %s in mid-frame\n",
             show_time(seconds_to_time(fill * (ring->count - 1))).text,
             show_time(seconds_to_time(fill * ring->count)).text);

@@ -222,6 +222,8 @@ static int spoilt_in_host(diagnosis_t *diagnosis, int32_t number)
         return open_incident(diagnosis, number, INCIDENT_FRAME_SIZE, CLUE_BUS_WIDTH);
     if (asked && diagnosis->rig->host.assembler.capacity < tally_frame_bytes(tally, frame))
         return open_incident(diagnosis, number, INCIDENT_FRAME_BUFFER_SIZE, CLUE_BUS_WIDTH);
+    if (!frame->loss_stage && clue_since(diagnosis, CLUE_WRONG_LEADER, frame->started_at))
+        return open_incident(diagnosis, number, INCIDENT_WRONG_LEADER, CLUE_WRONG_LEADER);
     if (frame->difference && !frame->loss_stage)
         return record(diagnosis, gather_evidence(diagnosis, number), INCIDENT_RTL_PIXELS);
     if (clue_since(diagnosis, CLUE_STREAM_OUT_OF_STEP, since))
@@ -269,9 +271,10 @@ static int cut_in_pipeline(diagnosis_t *diagnosis, int32_t number, drop_reason_t
 /* The frame began before the stream was running again. */
 static bool is_lost_to_a_stop(const diagnosis_t *diagnosis, int32_t number)
 {
-    sim_time_t stopped = diagnosis->rig->host.stopped_at;
+    const host_t *host = &diagnosis->rig->host;
     sim_time_t resumed = diagnosis->clue_times[CLUE_CAPTURE_STARTED];
-    return stopped && (resumed < stopped || diagnosis->tally->frames[number].started_at < resumed);
+    return host->stopped_at && (host->has_stopped || resumed < host->restarted_at ||
+                                diagnosis->tally->frames[number].started_at < resumed);
 }
 
 static int classify_drop(diagnosis_t *diagnosis, origin_t bytes, drop_reason_t reason)
@@ -279,6 +282,11 @@ static int classify_drop(diagnosis_t *diagnosis, origin_t bytes, drop_reason_t r
     int32_t frame = bytes.frame;
     if (is_lost_to_a_stop(diagnosis, frame))
         return record(diagnosis, gather_evidence(diagnosis, frame), INCIDENT_HOST_STOPPED);
+    /* A frame that is too long puts a USB3 Vision host out of step, and then everything else goes wrong. */
+    const tally_t *tally = diagnosis->tally;
+    if (diagnosis->rig->host.u3v && diagnosis->rig->host.streaming && reason != DROP_WRONG_SIZE &&
+        reason != DROP_CAPTURE_OFF && !tally_is_as_asked(tally, tally_mode(tally, &tally->frames[frame])))
+        return open_incident(diagnosis, frame, INCIDENT_FRAME_SIZE, CLUE_BUS_WIDTH);
     if (drop_is_in_pipeline(reason))
         return cut_in_pipeline(diagnosis, frame, reason);
     if (drop_is_in_host(reason))
@@ -302,7 +310,7 @@ static int classify_drop(diagnosis_t *diagnosis, origin_t bytes, drop_reason_t r
 
     /* A machine that waits for a ready socket lets words pass, where another would push and lose them. */
     const ring_t *ring = &diagnosis->rig->ring;
-    const sensor_mode_t *mode = tally_mode(diagnosis->tally, &diagnosis->tally->frames[frame]);
+    const sensor_mode_t *mode = tally_mode(tally, &tally->frames[frame]);
     if (reason == DROP_NOT_TAKEN && ring->used.value == ring->count)
         return open_overflow(diagnosis, frame);
     if (reason == DROP_NOT_TAKEN && bytes.offset % image_line_bytes(&mode->shape) == 0)
@@ -346,6 +354,14 @@ static void on_clue(void *listener, clue_t clue)
         diagnosis->capture_started_at = now(diagnosis);
     if (frame < 0)
         return;
+
+    /* A header that is corrected wrongly can make a line too long. That shows before its CRC fails. */
+    incident_t *open = diagnosis->open == NO_INCIDENT ? NULL : &diagnosis->incidents[diagnosis->open];
+    if (clue.kind == CLUE_BAD_PAYLOAD_CRC && open && open->kind == INCIDENT_VIDEO_BLOCK &&
+        open->at == now(diagnosis)) {
+        open->kind = INCIDENT_PACKET_DAMAGED;
+        open->clue = clue;
+    }
 
     bool fresh = !diagnosis->out_of_step || diagnosis->open == NO_INCIDENT;
     if (clue.kind == CLUE_COMMIT_REFUSED) {

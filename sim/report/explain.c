@@ -331,6 +331,7 @@ static const struct {
     [INCIDENT_VIDEO_BLOCK] = {CAUSE_PIPELINE_OVERFLOW, explain_video_block},
     [INCIDENT_RTL_PIXELS] = {CAUSE_RTL_MISMATCH, explain_rtl_pixels},
     [INCIDENT_STREAM_OUT_OF_STEP] = {CAUSE_FIRMWARE_FAULT, explain_stream_out_of_step},
+    [INCIDENT_WRONG_LEADER] = {CAUSE_FRAME_SIZE_MISMATCH, explain_wrong_leader},
     [INCIDENT_HOST_STOPPED] = {CAUSE_HOST_BACKPRESSURE, explain_host_stopped},
     [INCIDENT_SUSPENDED] = {CAUSE_LINK_POWER, explain_suspended},
     [INCIDENT_UNEXPLAINED] = {CAUSE_UNEXPLAINED, unexplained},

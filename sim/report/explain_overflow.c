@@ -131,6 +131,14 @@ void explain_endpoint_refuses(const subject_t *s)
     text_add(s->advice, "%s", s->words->refusal_advice);
 }
 
+static bool all_wait_to_be_handed_back(const ring_t *ring)
+{
+    for (unsigned i = 0; i < ring->count; i++)
+        if (!ring->sent_at[i])
+            return false;
+    return true;
+}
+
 void explain_cpu_late(const subject_t *s)
 {
     const incident_t *incident = s->incident;
@@ -138,6 +146,13 @@ void explain_cpu_late(const subject_t *s)
         s->finding->cause = CAUSE_FIRMWARE_FAULT;
         text_add(s->message, "The buffers filled, and the firmware never committed one.");
         text_add(s->advice, "%s", s->words->no_commit_advice);
+        return;
+    }
+    if (all_wait_to_be_handed_back(s->ring) && !incident->place.address) {
+        s->finding->cause = CAUSE_FIRMWARE_FAULT;
+        text_add(s->message, "All %u buffers were sent, and the firmware handed none of them back.",
+                 s->ring->count);
+        text_add(s->advice, "Have the end of each transfer interrupt the CPU, and free its buffer then.");
         return;
     }
     text_add(s->message,

@@ -124,10 +124,23 @@ void explain_stream_out_of_step(const subject_t *s)
     } else if (actual == PART_EMPTY) {
         text_add(s->advice, "Send no zero-length packet after a read that is exactly full.");
     } else {
-        text_add(s->advice,
-                 "Send a leader, the payload and a trailer for each frame, and no short packet inside "
-                 "a payload read.");
+        text_add(
+            s->advice,
+            "Send a leader (it begins with \"U3VL\"), the payload and a trailer (\"U3VT\") for each frame. "
+            "Keep to the SIRM's sizes and to wMaxPacketSize, with no short packet inside a payload read.");
     }
+}
+
+void explain_wrong_leader(const subject_t *s)
+{
+    const clue_t *clue = &s->incident->clue;
+    const video_mode_t *asked = s->rig->host.mode;
+    text_add(s->message,
+             "Its leader says %lux%lu in the pixel format 0x%08lX, and the application goes by that. The "
+             "features say %ux%u in 0x%08X (%s).",
+             clue->expected >> 32, clue->expected & UINT32_MAX, clue->actual, asked->width, asked->height,
+             asked->pfnc, asked->format_name);
+    text_add(s->advice, "Fill the leader in from Width, Height and PixelFormat.");
 }
 
 void explain_host_stopped(const subject_t *s)

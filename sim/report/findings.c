@@ -53,6 +53,11 @@ static void locate(finding_t *finding, const diagnosis_t *diagnosis, const frame
     finding->stage = frame->loss_stage ? frame->loss_stage->name : NULL;
 
     text_t *message = &finding->message;
+    if (diagnosis->incidents[frame->incident].kind == INCIDENT_WRONG_LEADER) {
+        finding->line = finding->offset = -1;
+        text_add(message, "Frame %ld arrived under a wrong label. ", finding->frame);
+        return;
+    }
     if (!frame->loss_stage && !frame->judged) {
         text_add(message, "Frame %ld never reached the application whole. ", finding->frame);
         return;
@@ -194,6 +199,14 @@ static void explain_silent_sensor(finding_t *finding, const diagnosis_t *diagnos
 {
     const rig_t *rig = diagnosis->rig;
     const scenario_t *scenario = rig->scenario;
+    if (rig->host.has_stopped) {
+        finding->cause = CAUSE_HOST_BACKPRESSURE;
+        text_add(&finding->message,
+                 "The host stopped the stream %s after power-on, and did not start it again.",
+                 show_time(rig->host.stopped_at).text);
+        text_add(&finding->advice, "Add an event that starts it again, or count fewer frames.");
+        return;
+    }
     if (!scenario->frames && rig->ring.used.value && rig->host.stream.pipe.paused) {
         finding->cause = CAUSE_HOST_BACKPRESSURE;
         text_add(&finding->message, "The camera had data, and the host read none of it in %s.",

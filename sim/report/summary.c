@@ -54,7 +54,8 @@ void report_describe_frame(const report_t *report, text_t *text)
 {
     const frame_record_t *frame = report->totals.an_intact_frame;
     uint32_t capacity = report->tally->rig->ring.capacity, size = tally_frame_bytes(report->tally, frame);
-    if (frame->payloads && (uint64_t)(frame->payloads - 1) * capacity + frame->last_payload == size) {
+    if (!report->tally->rig->host.u3v && frame->payloads &&
+        (uint64_t)(frame->payloads - 1) * capacity + frame->last_payload == size) {
         uint32_t rest = frame->last_payload % capacity, full = frame->payloads - (rest != 0);
         text_add(text, "%s full buffer%s and %s bytes, ", show_count(full).text, plural(full),
                  show_count(rest).text);

@@ -129,7 +129,8 @@ int32_t tally_judge(tally_t *tally, const host_frame_t *received)
     frame->delivered_at = tally->rig->sim.sched.now;
     frame->payloads = received->payloads;
     frame->last_payload = received->last_payload;
-    if (same == size && received->length == size && tally_is_as_asked(tally, mode)) {
+    if (same == size && received->length == size && !received->is_mislabelled &&
+        tally_is_as_asked(tally, mode)) {
         frame->fate = FATE_INTACT;
     } else if (!frame->loss_stage) {
         frame->loss_offset = MIN(same, size - 1);

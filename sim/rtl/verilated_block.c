@@ -99,7 +99,8 @@ void verilated_block_tick(verilated_block_t *block, unsigned clock)
 {
     if (clock >= block->free_clocks)
         verilated_block_wake(block);
-    if (block->is_at_rest || (++block->calm >= block->next_proof + UNASKED_WAIT && verilated_block_rests(block)))
+    if (block->is_at_rest ||
+        (++block->calm >= block->next_proof + UNASKED_WAIT && verilated_block_rests(block)))
         return;
     if (block->probes.bundle.record)
         tick_traced(block, clock);
@@ -110,7 +111,8 @@ void verilated_block_tick(verilated_block_t *block, unsigned clock)
 bool verilated_block_load(verilated_block_t *block, sim_t *sim, const char *path, const block_kind_t *kind,
                           uint64_t *ports, const block_moment_t *moment)
 {
-    *block = (verilated_block_t){.sim = sim, .kind = kind, .moment = moment, .port = ports, .free_clocks = block_free_clocks(kind)};
+    *block = (verilated_block_t){
+        .sim = sim, .kind = kind, .moment = moment, .port = ports, .free_clocks = block_free_clocks(kind)};
     void *library = dlopen(path, RTLD_NOW | RTLD_LOCAL);
     block->shim = library ? dlsym(library, "camsim_shim") : NULL;
     if (!block->shim) {

@@ -318,7 +318,7 @@ void run_report(run_t *run, report_t *report)
     *report = (report_t){.scenario = run->rig.scenario, .tally = &run->tally};
     if (run->interrupted)
         note_interruption(run);
-    if (sim->camera_gone)
+    if (sim->camera_gone || (run->stood_still && run->rig.host.problem.length))
         tally_forget_unfinished(&run->tally);
     const stage_t *unbalanced = ledger_first_imbalance(&sim->ledger);
     if (unbalanced)

@@ -14,7 +14,7 @@ const cJSON *scenario_read_features(const field_t *object)
     return field.json;
 }
 
-static void read_vision(host_config_t *host, const field_t *field)
+static void read_vision(host_config_t *host, const field_t *field, bool is_vision_camera)
 {
     static const char *const keys[] = {"features", "usb_mode", "buffers", "listen_for_events", NULL};
     static const char *const modes[] = {"async", "sync", NULL};
@@ -29,8 +29,11 @@ static void read_vision(host_config_t *host, const field_t *field)
         else if (member.json && host->driver != DRIVER_U3V)
             field_warn(&member, "only the u3v driver has this, so it has no effect.");
     }
-    field_t width = field_member(field, "width");
-    if (width.json && host->driver == DRIVER_U3V)
+    field_t width = field_member(field, "width"), keeps = field_member(field, "keep_bad_frames");
+    bool is_vision = host->driver == DRIVER_U3V || (host->driver == DRIVER_AUTO && is_vision_camera);
+    if (keeps.json && is_vision)
+        field_warn(&keeps, "the u3v driver delivers only complete frames, so this has no effect.");
+    if (width.json && is_vision)
         field_fail(&width,
                    "the u3v driver sets the size through features. Give \"features\": { \"Width\": %u, "
                    "\"Height\": %u }.",
@@ -54,7 +57,7 @@ void scenario_read_host(scenario_t *scenario, const field_t *field)
     host->width = (uint16_t)field_integer(field, "width", 1, UINT16_MAX, 0);
     host->height = (uint16_t)field_integer(field, "height", 1, UINT16_MAX, 0);
     host->keep_bad_frames = field_boolean(field, "keep_bad_frames", false);
-    read_vision(host, field);
+    read_vision(host, field, scenario->sensor.model == SENSOR_IMX219);
 
     field_t endpoint = field_member(field, "endpoint");
     if (host->endpoint && (!(host->endpoint & USB_ENDPOINT_NUMBER) || host->endpoint & 0x70))

@@ -33,6 +33,7 @@ enum {
 
 #define INPUT_CLOCK_HZ     24e6
 #define ARRAY_HEIGHT       2464
+#define LEAST_LINE_LENGTH  3448
 #define LEAST_BLANK_ROWS   4
 #define MOST_ANALOGUE_GAIN 232
 #define MOST_CLOCK_HZ      1e9
@@ -128,11 +129,10 @@ static uint32_t gain_of(const imx219_t *chip, const sensor_mode_t *mode)
 
 static const char *unmodelled_setting(const imx219_t *chip)
 {
-    return chip->registers[LANE_MODE] != 1        ? "the IMX219 on other than two lanes (register 0x0114)"
-           : word_at(chip, DATA_FORMAT) != 0x0A0A ? "the IMX219 sending other than RAW10 (register 0x018C)"
-           : chip->registers[ORIENTATION]         ? "the IMX219's flips (register 0x0172)"
-           : word_at(chip, TEST_PATTERN)          ? "the IMX219's test patterns (register 0x0600)"
-                                                  : NULL;
+    return word_at(chip, DATA_FORMAT) != 0x0A0A ? "the IMX219 sending other than RAW10 (register 0x018C)"
+           : chip->registers[ORIENTATION]       ? "the IMX219's flips (register 0x0172)"
+           : word_at(chip, TEST_PATTERN)        ? "the IMX219's test patterns (register 0x0600)"
+                                                : NULL;
 }
 
 static bool read_mode(imx219_t *chip)
@@ -159,6 +159,21 @@ static bool read_mode(imx219_t *chip)
              shape.left + shape.width > IMX219_MAX_WIDTH || shape.top + shape.height > ARRAY_HEIGHT)
         refuse(chip, "%ux%u at (%u, %u) is not inside its 3280x2464 array, or not a multiple of 4 wide.",
                shape.width, shape.height, shape.left, shape.top);
+    else if (chip->registers[LANE_MODE] != 1)
+        refuse(chip, "the board has two lanes, and register 0x0114 is not 1. Writes in the first 6 ms after "
+                     "a reset are lost.");
+    else if (shape.left % 2 || shape.top % 2)
+        refuse(chip,
+               "the crop begins at (%u, %u). An odd origin changes the Bayer order, and the pipeline takes "
+               "RGGB.",
+               shape.left, shape.top);
+    else if (word_at(chip, X_END) + 1 < shape.left + shape.width ||
+             word_at(chip, Y_END) + 1 < shape.top + shape.height)
+        refuse(chip, "the crop from (%u, %u) to (%u, %u) is smaller than the output of %ux%u.", shape.left,
+               shape.top, word_at(chip, X_END), word_at(chip, Y_END), shape.width, shape.height);
+    else if (mode->line_clocks < LEAST_LINE_LENGTH)
+        refuse(chip, "the line length (register 0x0162) is %u, and it needs %d.", mode->line_clocks,
+               LEAST_LINE_LENGTH);
     else if (burst > mode_rows_time(mode, 1))
         refuse(chip, "a line takes %s on the lanes, and one is due every %s.", show_time(burst).text,
                show_time(mode_rows_time(mode, 1)).text);

@@ -9,7 +9,7 @@
  * waits for the end of the frame; the scene is as bright as drawn at 10 ms and a gain of 1; the embedded
  * lines' contents. The scene is stretched to the output and repeats beyond it, so the crop origin shifts it.
  *
- * Left out: noise and the black level. Flips, RAW8, four lanes and test patterns stop the run. */
+ * Left out: noise and the black level. Flips, RAW8 and test patterns stop the run. */
 #pragma once
 
 #include "core/sim.h"

@@ -1,5 +1,5 @@
-// Frames of 1080p through bare_blocks.sv, at the camera's clocks. To be a hard baseline, it evaluates once for each
-// rising edge and lets the other clocks fall in the same step.
+// Frames of 1080p through bare_blocks.sv, at the camera's clocks. To be a hard baseline, it evaluates once
+// for each rising edge and lets the other clocks fall in the same step.
 #include <cstdint>
 #include <cstdio>
 #include <cstdlib>
@@ -57,7 +57,8 @@ static void pixel_edge()
 {
     top.beat_valid = taken < written;
     if (top.beat_valid) {
-        top.beat = pairs[taken % 256] | (taken % (WIDTH / 2 * HEIGHT) == 0) << 20 | ((taken + 1) % (WIDTH / 2) == 0) << 21;
+        top.beat = pairs[taken % 256] | (taken % (WIDTH / 2 * HEIGHT) == 0) << 20 |
+                   ((taken + 1) % (WIDTH / 2) == 0) << 21;
         taken++;
     }
     rise(top.pixel_clk);

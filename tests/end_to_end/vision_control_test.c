@@ -103,6 +103,29 @@ Test(vision_control, the_sirm_is_checked_and_odd_read_sizes_are_kept_to)
                     "52\n10000\n10000\n10000\n2760\n8\n32\n");
 }
 
+Test(vision_control, a_malformed_command_of_whole_packets_does_not_swallow_the_next)
+{
+    const char *const headers[] = {"ffffffffffffffffffffffff", "5533564300400208d0070500"}; /* 2,000 bytes */
+    for (size_t i = 0; i < COUNT_OF(headers); i++) {
+        outcome_t outcome =
+            RUN_EVENTS("", event(string_of("'do': 'gencp_command', 'data': '%s%02024d'", headers[i], 0)),
+                       read_memory(0x3001C, 4));
+        assert_number(outcome, "requests.0.gencp_status", 0x800E);
+        assert_number(outcome, "requests.1.gencp_status", 0);
+    }
+}
+
+Test(vision_control, a_stop_by_the_host_is_not_blamed_on_the_camera)
+{
+    const char *const stops[] = {"'do': 'set_features', 'features': { 'AcquisitionStop': 1 }",
+                                 "'do': 'control_request', 'type': 2, 'request': 1, 'index': 130"};
+    for (size_t i = 0; i < COUNT_OF(stops); i++) {
+        outcome_t outcome = RUN_EVENTS("", event(stops[i]));
+        assert_only_cause(outcome, "host_backpressure");
+        assert_contains(outcome.output, "did not start it again");
+    }
+}
+
 Test(vision_control, a_wrong_feature_is_a_wrong_scenario)
 {
     const char *const cases[][2] = {
@@ -110,6 +133,7 @@ Test(vision_control, a_wrong_feature_is_a_wrong_scenario)
         {"'Width': 642", "allows 16 to 3280, in steps of 4"},
         {"'Width': 3280, 'OffsetX': 2", "allows 0 to 0"},
         {"'PixelFormat': 'Mono9'", "Did you mean \"Mono8\"?"},
+        {"'PixelFormat': 5", "no such value"},
         {"'Gain': 'loud'", "takes a number"},
         {"'PayloadSize': 1", "read-only"},
     };

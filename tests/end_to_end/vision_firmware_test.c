@@ -82,6 +82,10 @@ Test(vision_firmware, a_wrong_set_up_is_told_from_the_stream)
         {"stream.c", "usb_update_transfer(STREAM_IN);", "", "firmware_fault", "update command"},
         {"stream.c", "stream.address += length;", "stream.address += length; delay_us(150);",
          "firmware_latency", "board.c"},
+        {"stream.c", "  s->pixel_format,", "0x01080001,", "frame_size_mismatch",
+         "leader says 2048x520 in the pixel format 0x01080001"},
+        {"stream.c", "if (stream.frees_buffer[slot])", "if (0)", "firmware_fault",
+         "handed none of them back"},
         {"sensor.c", "WRITE(MODE_SELECT, on)", "WRITE(MODE_SELECT, 0)", "no_sensor_data", "0x0100"},
     };
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
@@ -92,6 +96,13 @@ Test(vision_firmware, a_wrong_set_up_is_told_from_the_stream)
                                   string_at(outcome.report, "findings.0.advice")),
                         cases[i][4]);
     }
+}
+
+Test(vision_firmware, frames_that_are_longer_than_promised_are_not_blamed_on_the_host)
+{
+    outcome_t outcome = run_patched("stream.c", "REG(U3V_PIXEL_FORMAT) = settings.pixel_format;", "", "",
+                                    "--set host.features.PixelFormat=Mono8");
+    assert_only_cause(outcome, "frame_size_mismatch");
 }
 
 /* As Aravis 0.8.26 was seen to behave. */

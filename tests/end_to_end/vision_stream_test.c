@@ -179,3 +179,14 @@ Test(vision_stream, tshark_decodes_the_capture_as_usb3_vision)
                     string_of("%x\n", 640 * 480));
     assert_contains(tshark("u3v", "_ws.col.Info"), "SI_Payload_Transfer_Size");
 }
+
+/* Three wrong bits look like one to the ECC, and here they make the word count too great. */
+Test(vision_stream, a_header_that_is_corrected_wrongly_is_a_csi2_error_in_the_last_line_too)
+{
+    outcome_t outcome = run_vision(
+        SMALL_FRAMES,
+        ", 'events': [ { 'at': { 'frame': 1, 'line': 63 }, 'do': 'csi2_bit_flip', 'byte': 2, 'mask': 224 } ]",
+        "");
+    assert_only_cause(outcome, "csi2_error");
+    assert_number(outcome, "frames.lost", 1);
+}

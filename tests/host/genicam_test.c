@@ -87,6 +87,18 @@ Test(genicam, features_reach_their_bits_in_either_byte_order)
     genicam_free(&genicam);
 }
 
+Test(genicam, an_index_steps_by_its_offset_or_by_the_register)
+{
+    load(
+        "<Integer Name='Three'><Value>3</Value></Integer>"
+        "<IntReg Name='A'><Address>1</Address><pIndex Offset='0x10'>Three</pIndex><Length>1</Length></IntReg>"
+        "<IntReg Name='B'><pIndex pOffset='Three'>Three</pIndex><Length>1</Length></IntReg>"
+        "<IntReg Name='C'><pIndex>Three</pIndex><Length>2</Length></IntReg>");
+    cr_assert(set("A", "1") && set("B", "2") && set("C", "3"));
+    cr_assert(memory[49] == 1 && memory[9] == 2 && memory[6] == 3);
+    genicam_free(&genicam);
+}
+
 Test(genicam, a_broken_file_gets_a_reason)
 {
     load("<Integer Name='A'><pValue>B</pValue></Integer><Integer Name='B'><pValue>A</pValue></Integer>"

@@ -105,3 +105,22 @@ Test(imx219, lanes_that_are_too_slow_for_the_line_stop_the_run)
     cr_assert_eq(sim.fault.cause, CAUSE_FIRMWARE_FAULT);
     cr_assert(strstr(sim.fault.message, "14.6 us"), "%s", sim.fault.message);
 }
+
+Test(imx219, settings_that_the_chip_or_the_board_rules_out_stop_the_run)
+{
+    const struct {
+        uint16_t address;
+        unsigned bytes, value;
+        const char *message;
+    } cases[] = {{0x0114, 1, 3, "two lanes"},
+                 {0x0164, 2, 1, "Bayer order"},
+                 {0x0166, 2, 1918, "smaller than the output"},
+                 {0x0162, 2, 3447, "3448"}};
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        stream(37, 74, 2, 0);
+        set(cases[i].address, cases[i].bytes, cases[i].value);
+        sched_run_until(&sim.sched, 200 * TIME_MS);
+        cr_assert(strstr(sim.fault.message, cases[i].message), "%s", sim.fault.message);
+        picture_close(&picture);
+    }
+}

@@ -6,7 +6,7 @@
  *
  * Fitted: the rate at which it fetches data, to the guide's 3.4 Gbit/s. Inferred: commands take no time; a
  * TRB is read when its packet is due, and written back when that has gone. Left out: isochronous and
- * interrupt endpoints, streams, U1 and U2, the FIFO sizes, and disconnecting. */
+ * interrupt endpoints, streams, U1 and U2, the FIFO sizes, the device address, and disconnecting. */
 #pragma once
 
 #include "crosslinku/bsp/usb23.h"

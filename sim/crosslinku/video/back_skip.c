@@ -2,8 +2,8 @@
  * words. It stops short of every word that fills a buffer, begins a frame or ends one. */
 #include "crosslinku/video/back.h"
 
-#define WORTH_A_REST 8 /* clocks */
-#define FIFO_SLACK 16 /* places; more than the synchronisers can hide */
+#define WORTH_A_REST 8  /* clocks */
+#define FIFO_SLACK   16 /* places; more than the synchronisers can hide */
 
 /* Counts the clocks before the one that takes this word from the queue. */
 static uint64_t clocks_before_word(back_t *back, uint32_t word)

@@ -6,14 +6,15 @@
 
 #include "host/u3v/u3v.h"
 
-#define LEADER_MAGIC   0x4C563355
-#define TRAILER_MAGIC  0x54563355
-#define TRAILER_BYTES  32
-#define MOST_POSTED    (8U * 1024 * 1024)
-#define SYNC_READ      (1024U * 1024) /* outside a frame */
-#define CALLBACK_TIME  (10 * TIME_US)
-#define DATA_DISCARDED 0xA100
-#define DATA_OVERRUN   0xA101
+#define LEADER_MAGIC       0x4C563355
+#define TRAILER_MAGIC      0x54563355
+#define IMAGE_LEADER_BYTES 52
+#define TRAILER_BYTES      32
+#define MOST_POSTED        (8U * 1024 * 1024)
+#define SYNC_READ          (1024U * 1024) /* outside a frame */
+#define CALLBACK_TIME      (10 * TIME_US)
+#define DATA_DISCARDED     0xA100
+#define DATA_OVERRUN       0xA101
 
 static stream_part_t part_by_magic(const uint8_t *bytes)
 {
@@ -43,11 +44,28 @@ static void check_step(u3v_stream_t *stream, stream_part_t expected, stream_part
     ledger_note(stream->assembler->stage.ledger, (clue_t){CLUE_STREAM_OUT_OF_STEP, actual, expected});
 }
 
-static void count_leader(u3v_stream_t *stream, const usb_transfer_t *transfer)
+/* Aravis labels the application's buffer from the leader alone. */
+static void check_label(const u3v_stream_t *stream, const usb_transfer_t *leader)
+{
+    if (leader->length < IMAGE_LEADER_BYTES)
+        return;
+    const video_mode_t *asked = stream->mode;
+    uint32_t pfnc = load_le32(leader->bytes + 28), width = load_le32(leader->bytes + 32),
+             height = load_le32(leader->bytes + 36);
+    if ((!asked->pfnc || pfnc == asked->pfnc) &&
+        (!asked->width || (width == asked->width && height == asked->height)))
+        return;
+    stream->assembler->frame.is_mislabelled = true;
+    ledger_note(stream->assembler->stage.ledger,
+                (clue_t){CLUE_WRONG_LEADER, pfnc, (uint64_t)width << 32 | height});
+}
+
+static void take_leader(u3v_stream_t *stream, const usb_transfer_t *transfer)
 {
     uint64_t block = transfer->length >= 16 ? load_le64(transfer->bytes + 8) : 0;
     stream->missed_blocks += block > stream->next_block ? block - stream->next_block : 0;
     stream->next_block = block + 1;
+    check_label(stream, transfer);
 }
 
 static void finish_frame(u3v_stream_t *stream, const usb_transfer_t *trailer)
@@ -121,7 +139,7 @@ static bool handle_async(void *driver, usb_transfer_t *transfer)
     } else {
         assembler_borrow(stream->assembler, buffer->payload, stream->payload_size);
         if (fits)
-            count_leader(stream, transfer);
+            take_leader(stream, transfer);
     }
     return true;
 }
@@ -154,7 +172,7 @@ static bool handle_sync(void *driver, usb_transfer_t *transfer)
     if (part != PART_PAYLOAD && stream->has_frame)
         finish_frame(stream, part == PART_TRAILER ? transfer : NULL);
     if (part == PART_LEADER) {
-        count_leader(stream, transfer);
+        take_leader(stream, transfer);
         stream->has_frame = true;
     }
     return true;

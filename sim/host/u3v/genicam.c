@@ -93,13 +93,15 @@ cJSON *genicam_get(genicam_t *genicam, const char *name)
     return cJSON_CreateNumber(value);
 }
 
-static bool choose_entry(genicam_t *genicam, const xml_t *node, const char *name, double *value)
+static bool choose_entry(genicam_t *genicam, const xml_t *node, const cJSON *json, double *value)
 {
+    const char *name = cJSON_IsString(json) ? json->valuestring : "";
     strings_t names = {0};
     for (const xml_t *entry = node->child; entry; entry = entry->next) {
         if (!xml_is(entry, "EnumEntry") || !entry->name)
             continue;
-        if (strcasecmp(entry->name, name) == 0) {
+        if (strcasecmp(entry->name, name) == 0 ||
+            (cJSON_IsNumber(json) && genicam_read(genicam, entry, value) && *value == json->valuedouble)) {
             strings_free(&names);
             return genicam_read(genicam, entry, value);
         }
@@ -112,8 +114,8 @@ static bool to_number(genicam_t *genicam, const xml_t *node, const cJSON *json, 
 {
     if (xml_is(node, "Command"))
         return genicam_property(genicam, node, "CommandValue", 1, value);
-    if (xml_is(node, "Enumeration") && cJSON_IsString(json))
-        return choose_entry(genicam, node, json->valuestring, value);
+    if (xml_is(node, "Enumeration"))
+        return choose_entry(genicam, node, json, value);
     if (xml_is(node, "Boolean") && cJSON_IsBool(json))
         return cJSON_IsTrue(json) ? genicam_property(genicam, node, "OnValue", 1, value)
                                   : genicam_property(genicam, node, "OffValue", 0, value);

@@ -1,7 +1,7 @@
 /* A device's features, through its own GenICam XML.
  *
  * Followed: Integer, Float, Boolean, Enumeration, Command and String; IntReg, MaskedIntReg, StructReg,
- * FloatReg and StringReg; the SwissKnives and Converters. Nothing is cached. Left out: pIndex, the nodes that
+ * FloatReg and StringReg; the SwissKnives and Converters. Nothing is cached. Left out: the nodes that
  * say what is available or locked, chunks and events. */
 #pragma once
 

@@ -72,20 +72,31 @@ static bool says(const xml_t *node, const char *tag, const char *text)
     return found && strcmp(found, text) == 0;
 }
 
+static bool indexed_offset(genicam_t *genicam, const xml_t *index, double register_size, double *offset)
+{
+    double step = index->offset ? strtod(index->offset, NULL) : register_size;
+    if (!read_named(genicam, text_string(&index->text), offset) ||
+        (index->offset_node && !read_named(genicam, index->offset_node, &step)))
+        return false;
+    *offset *= step;
+    return true;
+}
+
 bool genicam_access(genicam_t *genicam, const xml_t *node, bool is_write, uint8_t *bytes, uint32_t *length)
 {
     double address = 0, size;
+    if (!genicam_property(genicam, register_of(node), "Length", 0, &size))
+        return false;
     for (const xml_t *child = register_of(node)->child; child; child = child->next) {
         double part = xml_is(child, "Address") ? strtod(text_string(&child->text), NULL) : 0;
         if ((xml_is(child, "pAddress") && !read_named(genicam, text_string(&child->text), &part)) ||
             (xml_is(child, "IntSwissKnife") && !genicam_read(genicam, child, &part)))
             return false;
-        if (xml_is(child, "pIndex"))
-            return genicam_fail(genicam, "camsim does not follow the pIndex of \"%s\"", node->name);
+        if (xml_is(child, "pIndex") && !indexed_offset(genicam, child, size, &part))
+            return false;
         address += part;
     }
-    if (!genicam_property(genicam, register_of(node), "Length", 0, &size))
-        return false;
+
     if (!(size >= 1 && size <= GENICAM_MAX_REGISTER && address >= 0 && address < 9e18))
         return genicam_fail(genicam, "the XML gives \"%s\" no usable address and length", node->name);
     if (is_write && (says(node, "AccessMode", "RO") || *length > size)) {

@@ -30,15 +30,16 @@ enum {
     EIRM_CONTROL = 0x00,
 };
 
-#define FIRST_TIMEOUT     (32 * TIME_MS)
-#define LEAST_TIMEOUT     (5 * TIME_MS)
-#define MOST_TIMEOUT      (60 * TIME_S)
-#define FIRST_REQUEST_ID  65300
-#define MOST_TRANSFER     (1024U * 1024)
-#define DEFAULT_BUFFERS   50 /* as arv-camera-test */
-#define EVENT_MAGIC       0x45563355
-#define TEST_EVENT        0x4FFF
-#define FRAME_START_EVENT 0x9C40
+#define FIRST_TIMEOUT       (32 * TIME_MS)
+#define LEAST_TIMEOUT       (5 * TIME_MS)
+#define MOST_TIMEOUT        (60 * TIME_S)
+#define FIRST_REQUEST_ID    65300
+#define MOST_TRANSFER       (1024U * 1024)
+#define DEFAULT_BUFFERS     50 /* as arv-camera-test */
+#define WRONG_CONFIGURATION 0x800F
+#define EVENT_MAGIC         0x45563355
+#define TEST_EVENT          0x4FFF
+#define FRAME_START_EVENT   0x9C40
 
 static void require(host_t *host, bool is_write, uint64_t address, uint8_t *bytes, uint32_t length)
 {
@@ -174,9 +175,13 @@ static void listen_for_events(host_t *host, uint64_t sbrm)
 
 const char *u3v_set_features(host_t *host, const cJSON *features)
 {
-    for (const cJSON *feature = features ? features->child : NULL; feature; feature = feature->next)
+    for (const cJSON *feature = features ? features->child : NULL; feature; feature = feature->next) {
+        bool stops = strcmp(feature->string, "AcquisitionStop") == 0;
+        if (stops || strcmp(feature->string, "AcquisitionStart") == 0)
+            host_note_stop(host, stops);
         if (!genicam_set(&host->u3v->genicam, feature->string, feature))
             return feature->string;
+    }
     return NULL;
 }
 
@@ -244,7 +249,10 @@ static void negotiate_transfers(host_t *host)
     write_register(host, sirm + SIRM_TRANSFER_COUNT, stream->payload_size / stream->transfer_size);
     write_register(host, sirm + SIRM_FINAL_1, aligned(payload % stream->transfer_size, alignment));
     write_register(host, sirm + SIRM_FINAL_2, 0);
-    write_register(host, sirm + SIRM_CONTROL, 1);
+    uint16_t status = gencp_access(host, true, sirm + SIRM_CONTROL, (uint8_t[4]){1}, 4);
+    if (status)
+        host_give_up(host, "the camera refused to enable it, with status 0x%04X%s", status,
+                     status == WRONG_CONFIGURATION ? ": the features do not go together" : "");
 }
 
 void u3v_start_acquisition(host_t *host)
@@ -254,16 +262,18 @@ void u3v_start_acquisition(host_t *host)
     learn_mode(host);
     negotiate_transfers(host);
     u3v->stream.assembler = &host->assembler;
+    u3v->stream.mode = &u3v->mode;
     u3v->stream.is_async = !config->sync_reads;
     stream_plan_t plan =
         u3v_stream_begin(&u3v->stream, config->buffers ? config->buffers : DEFAULT_BUFFERS, u3v->timeout);
     stream_start(&host->stream, require_endpoint(host, VISION_STREAM, USB_DIR_IN), &plan);
+    host_note_stop(host, false);
     require_feature(host, "AcquisitionStart", true);
 }
 
 void u3v_stop_acquisition(host_t *host)
 {
-    host->stopped_at = host->link->sim->sched.now;
+    host_note_stop(host, true);
     require_feature(host, "AcquisitionStop", true);
     stream_stop(&host->stream);
     u3v_stream_end(&host->u3v->stream);

@@ -25,6 +25,7 @@ typedef struct {
 
 typedef struct {
     assembler_t *assembler;
+    const video_mode_t *mode;
     bool is_async;
     uint32_t payload_size, transfer_size, leader_size, trailer_size;
     u3v_buffer_t *buffers;

@@ -19,9 +19,14 @@ static void on_start(void *owner, const char *tag, const char **attributes)
     builder_t *builder = owner;
     xml_t *element = must_alloc(1, sizeof *element);
     *element = (xml_t){.parent = builder->open, .tag = must_copy(tag)};
-    for (; *attributes; attributes += 2)
-        if (strcmp(attributes[0], "Name") == 0)
-            element->name = must_copy(attributes[1]);
+    for (; *attributes; attributes += 2) {
+        char **kept = strcmp(attributes[0], "Name") == 0      ? &element->name
+                      : strcmp(attributes[0], "Offset") == 0  ? &element->offset
+                      : strcmp(attributes[0], "pOffset") == 0 ? &element->offset_node
+                                                              : NULL;
+        if (kept)
+            *kept = must_copy(attributes[1]);
+    }
     *builder->link = builder->open = element;
     builder->link = &element->child;
     if (++builder->depth > MOST_DEPTH)
@@ -113,6 +118,8 @@ void xml_free(xml_t *root)
         xml_free(root->child);
         free(root->tag);
         free(root->name);
+        free(root->offset);
+        free(root->offset_node);
         text_free(&root->text);
         free(root);
     }

@@ -8,8 +8,9 @@
 typedef struct xml {
     struct xml *parent, *child, *next;
     char *tag;
-    char *name;  /* its Name attribute; may be null */
-    text_t text; /* without white space at its ends */
+    char *name;                 /* its Name attribute; may be null */
+    char *offset, *offset_node; /* its Offset and pOffset, likewise */
+    text_t text;                /* without white space at its ends */
 } xml_t;
 
 /* Null on failure, with the reason in `error`. An archive's first file is the one that is read. */
