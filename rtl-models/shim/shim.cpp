@@ -13,6 +13,13 @@ extern "C" {
 
 void Vblock___024root___eval(Vblock___024root *root);
 
+// With the model inlined, the compiler knows the clocks' levels and drops what they rule out.
+#if MODEL_IS_SMALL
+#define HOT __attribute__((flatten))
+#else
+#define HOT
+#endif
+
 namespace
 {
 
@@ -21,7 +28,9 @@ VerilatedContext *context;
 Vblock *top;
 Vblock___024root *root;
 unsigned levels;
-void *escape[5]; // from an error after which the model cannot go on
+
+struct Fatal {
+}; // an error after which the model cannot go on
 
 void create(const shim_host_t *from)
 {
@@ -31,8 +40,10 @@ void create(const shim_host_t *from)
     context->randSeed(1);
     top = new Vblock(context, "");
     root = top->rootp;
-    if (!__builtin_setjmp(escape))
-        top->eval(); // the initial blocks
+    try {
+        top->eval();          // the initial blocks
+    } catch (const Fatal &) { // the host has been told
+    }
 }
 
 // Vblock::eval would spend as long again on its threads' messages, of which there are none.
@@ -54,14 +65,16 @@ inline bool read_outputs(uint64_t *ports)
     return changed;
 }
 
-bool change_levels(bool falls_first, unsigned wanted, uint64_t *ports)
+inline bool change_levels(bool falls_first, unsigned wanted, uint64_t *ports)
 {
     context->time(*host.now);
-    if (__builtin_setjmp(escape))
+    try {
+        if (falls_first)
+            evaluate(0);
+        evaluate(wanted);
+    } catch (const Fatal &) {
         return false;
-    if (falls_first)
-        evaluate(0);
-    evaluate(wanted);
+    }
     return read_outputs(ports);
 }
 
@@ -70,12 +83,12 @@ bool set_levels(unsigned wanted, uint64_t *ports)
     return change_levels(false, wanted, ports);
 }
 
-bool tick(unsigned clock, uint64_t *ports)
+HOT bool tick(unsigned clock, uint64_t *ports)
 {
-    return change_levels(levels >> clock & 1, 1U << clock, ports);
+    return clock ? change_levels(levels & 2, 2, ports) : change_levels(levels & 1, 1, ports);
 }
 
-bool settle(uint64_t *ports)
+HOT bool settle(uint64_t *ports)
 {
     uint64_t changed = 0;
 #define COMPARE(index, name) changed |= root->name ^ ports[index];
@@ -84,7 +97,7 @@ bool settle(uint64_t *ports)
         return false;
 #define DRIVE(index, name) root->name = ports[index];
     EACH_INPUT(DRIVE)
-    set_levels(0, ports);
+    change_levels(false, 0, ports);
     return true;
 }
 
@@ -112,8 +125,10 @@ void list_signals(void (*add)(void *, const shim_signal_t *), void *owner)
 
 void destroy()
 {
-    if (!__builtin_setjmp(escape))
+    try {
         top->final();
+    } catch (const Fatal &) {
+    }
     delete top;
     delete context;
 }
@@ -144,7 +159,7 @@ void vl_finish(const char *file, int line, const char *)
 void vl_fatal(const char *file, int line, const char *, const char *why)
 {
     host.stop(host.owner, file, line, why);
-    __builtin_longjmp(escape, 1);
+    throw Fatal();
 }
 
 extern "C" __attribute__((visibility("default")))

@@ -139,3 +139,20 @@ void cache_read_depfile(const char *path, const char *folder, strings_t *inputs)
     text_free(&contents);
     text_free(&name);
 }
+
+bool cache_add_program(text_t *recipe, const char *name)
+{
+    bool found = false;
+    const char *folders = getenv("PATH");
+    for (const char *at = folders ? folders : "/usr/bin:/bin", *end; !found && *at;
+         at = end + (*end == ':')) {
+        end = strchrnul(at, ':');
+        char *path = must_format("%.*s/%s", (int)(end - at), at, name);
+        struct stat status;
+        found = access(path, X_OK) == 0 && stat(path, &status) == 0 && S_ISREG(status.st_mode);
+        if (found)
+            text_add(recipe, "%s %ld %ld\n", path, (long)status.st_size, (long)status.st_mtime);
+        free(path);
+    }
+    return found;
+}

@@ -20,3 +20,7 @@ void cache_add_to_recipe(text_t *recipe, const strings_t *list);
 
 /* Adds the files that a compiler says it has read. Relative ones lie in `folder`. */
 void cache_read_depfile(const char *path, const char *folder, strings_t *inputs);
+
+/* Adds what tells this version of a program from others, without the time that starting it would take. False
+ * if it is not on the PATH. */
+bool cache_add_program(text_t *recipe, const char *name);

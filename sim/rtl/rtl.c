@@ -23,13 +23,19 @@ static void complain_of_silence(void *owner)
              ready && !stand_in->block->port[ready - kind->ports] ? ". So is in_ready" : "");
 }
 
+static bool has_work(const block_t *block)
+{
+    return block_has_input(block) || block->kind->is_asked(block);
+}
+
 static void watch_for_answer(stand_in_t *stand_in)
 {
     const block_t *block = stand_in->block;
     sched_t *sched = &stand_in->verilated.sim->sched;
     stand_in->has_answered = stand_in->was_asked && block->port[block->kind->answer];
+    stand_in->verilated.probes.is_armed |= has_work(block);
     if (!stand_in->was_asked && block->kind->is_asked(block)) {
-        stand_in->was_asked = stand_in->verilated.probes.is_armed = true;
+        stand_in->was_asked = true;
         stand_in->asked_at = sched->now;
         sched_arm(sched, &stand_in->patience, sched->now + PATIENCE);
     }
@@ -97,7 +103,7 @@ static void tick_in_lockstep(block_t *block, unsigned clock)
 {
     stand_in_t *stand_in = block->stand_in;
     settle_in_lockstep(block);
-    stand_in->verilated.probes.is_armed |= block->kind->is_asked(block);
+    stand_in->verilated.probes.is_armed |= has_work(block);
     block->kind->model.tick(block, clock);
     verilated_block_tick(&stand_in->verilated, clock);
     settle_both(stand_in, "after");

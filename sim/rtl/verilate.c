@@ -10,11 +10,12 @@
 #include "core/files.h"
 #include "rtl/generated.h"
 
-#define VERILATOR       "verilator"
-#define COMPILER        "g++"
-#define RECIPE_VERSION  "rtl 1" /* raise it when the wrapper or the commands change */
-#define MAX_ERROR_LINES 12
-#define MAX_GENERATED   ((size_t)1024 * 1024 * 1024)
+#define VERILATOR         "verilator"
+#define COMPILER          "g++"
+#define RECIPE_VERSION    "rtl 2" /* raise it when the wrapper or the commands change */
+#define SMALL_MODEL_BYTES 200000  /* of C++ */
+#define MAX_ERROR_LINES   12
+#define MAX_GENERATED     ((size_t)1024 * 1024 * 1024)
 
 /* Other people's warnings are not ours to judge. Delays are ignored, and nothing is left to chance. */
 static const char *const verilator_flags[] = {VERILATOR,
@@ -60,12 +61,11 @@ bool verilator_find(verilator_t *verilator, sim_t *sim, bool is_traced)
     free(models);
     static const char *const tools[] = {VERILATOR, COMPILER};
     for (size_t i = 0; i < COUNT_OF(tools); i++)
-        if (program_run((char *[]){(char *)tools[i], "--version", NULL}, NULL, &verilator->versions) != 0)
+        if (!cache_add_program(&verilator->versions, tools[i]))
             sim_fail(
                 sim, CAUSE_RTL_FAULT,
                 "Install Verilator 5 and g++, which \"make deps\" does; or take \"rtl\" out of the scenario.",
-                "The scenario asks for RTL, and the program %s is not on the PATH, or does not run.",
-                tools[i]);
+                "The scenario asks for RTL, and the program %s is not on the PATH.", tools[i]);
     if (!verilator->models)
         sim_fail(sim, CAUSE_RTL_FAULT, "Set CAMSIM_HOME to the folder that holds it.",
                  "camsim's folder " RTL_FOLDER " is missing.");
@@ -225,6 +225,7 @@ static bool write_model(build_t *build)
             read_scratch(build, name, &code);
     }
     text_add(&all, "#include \"shim.cpp\"\n");
+    text_add(&header, "#define MODEL_IS_SMALL %d\n", code.length < SMALL_MODEL_BYTES);
     text_add(&header, "#define STATE_IS_PLAIN %d\n#define EACH_LEVEL(X) X(SHIM_RESET, " WRAPPER_PREFIX "rst)",
              generated_is_self_contained(text_string(&code)));
     for (unsigned i = 0; i < BLOCK_MAX_CLOCKS && kind->clocks[i]; i++)

@@ -16,6 +16,7 @@
 #define VISION_FRAME_RATE     30.66
 #define MOST_OF_REAL_TIME     0.2
 #define MOST_VISION_MEGABYTES 300.0
+#define MOST_TIMES_BARE       1.5
 
 typedef struct {
     const char *name;
@@ -153,6 +154,28 @@ static bool race_crosslinku(char *camsim)
     return verdict("memory at 3280x2160, in MB", all[LARGE].megabytes, MOST_VISION_MEGABYTES) && met;
 }
 
+/* Before its three counted frames, camsim clocks the blocks through one more. */
+static bool race_rtl(char *camsim)
+{
+    enum {
+        BARE,
+        ALL,
+        COUNT = 5
+    };
+    char *scenario = in_folder(scenarios, "1080p.json");
+#define RTL_RUN(...) {camsim, "run", scenario, "--set", "run.frames=3", "--set", __VA_ARGS__}
+    contestant_t all[COUNT] = {
+        {"bare Verilator loop", 4, 7, {in_folder(programs, "bare_blocks"), "4"}},
+        {"camsim, all blocks as RTL", 4, 7, RTL_RUN("rtl=all")},
+        {"camsim, all in lockstep", 4, 2, RTL_RUN("rtl=all", "--set", "lockstep=true")},
+        {"camsim, the debayer as RTL", 4, 2, RTL_RUN("rtl=debayer")},
+        {"camsim, the IEBM as RTL", 4, 2, RTL_RUN("rtl=iebm")},
+    };
+    race("RTL, 1080p YUV422", all, COUNT, VISION_FRAME_RATE);
+    return verdict("all-RTL's time over the bare loop's", all[ALL].seconds / all[BARE].seconds,
+                   MOST_TIMES_BARE);
+}
+
 int main(int argc, char **argv)
 {
     if (argc != 4) {
@@ -163,5 +186,6 @@ int main(int argc, char **argv)
     programs = argv[3];
     bool met = race_fx3(argv[1]);
     met &= race_crosslinku(argv[1]);
+    met &= race_rtl(argv[1]);
     return met ? 0 : 1;
 }

@@ -178,3 +178,25 @@ Test(wave, a_window_that_the_run_lacks_is_said_so_and_leaves_a_readable_file)
         cr_assert_eq(changes_of(read_with_gtkwave("w.fst"), "fv")->count, 1);
     }
 }
+
+/* A line of 256 is 128 beats at 80 MHz, and reaches the converter while its packet is on the lanes. */
+Test(wave, rtl_signals_share_the_time_axis)
+{
+    static const char *const files[] = {"rtl.vcd", "rtl.fst"};
+    for (size_t i = 0; i < COUNT_OF(files); i++) {
+        outcome_t outcome =
+            run_scenario("'platform': 'crosslinku-nx', 'rtl': 'colour_converter', 'run': { 'frames': 2 }, "
+                         "'host': { 'features': { 'Width': 256, 'Height': 4, 'ExposureTime': 100 } }",
+                         string_of("--wave %s --wave-window frame=1", files[i]));
+        assert_status(outcome, 0);
+        const char *dump = read_with_gtkwave(files[i]);
+        assert_contains(dump, "$scope module rtl_colour_converter");
+        double second_line = changes_of(dump, "lv")->ns[3], its_end = changes_of(dump, "lv")->ns[4];
+        const changes_t *valid = changes_of(dump, "weighed_valid");
+        cr_assert(valid->ns[1] > second_line && valid->ns[1] < its_end, "%f", valid->ns[1]);
+        double high = 0;
+        for (size_t change = 1; change + 1 < valid->count; change += 2)
+            high += valid->ns[change + 1] - valid->ns[change];
+        cr_assert_float_eq(high, 4 * 128 * 12.5, 0.001);
+    }
+}

@@ -107,6 +107,6 @@ const block_kind_t debayer_kind = {
     .ports = {STREAM_PORT_LIST(20, 60, "out_sof", "out_eol")},
     .model = {settle, tick, rests},
     .fit = FIT_STREAM,
-    .is_asked = block_has_input,
+    .is_asked = stream_is_asked,
     .answer = OUT_VALID,
 };

@@ -97,6 +97,6 @@ const block_kind_t packer_kind = {
          [PACKER_OUT_BYTES] = {"out_bytes", PORT_OUT, 4, "out_valid"}},
     .model = {settle, tick, rests},
     .fit = FIT_ANY_READY,
-    .is_asked = block_has_input,
+    .is_asked = stream_is_asked,
     .answer = OUT_VALID,
 };

@@ -70,6 +70,12 @@ static inline bool stream_moves(const block_t *block)
     return !block->port[OUT_VALID] || block->port[OUT_READY];
 }
 
+/* Part of a line is no work yet: the frame may have been cut short ahead of the block. */
+static inline bool stream_is_asked(const block_t *block)
+{
+    return block->port[IN_VALID] && (block->port[IN_EOL] || !block->port[IN_READY]);
+}
+
 static inline uint32_t sample_of(uint64_t data, unsigned index)
 {
     return data >> SAMPLE_BITS * index & SAMPLE_MASK;
