@@ -88,13 +88,13 @@ HOT bool tick(unsigned clock, uint64_t *ports)
     return clock ? change_levels(levels & 2, 2, ports) : change_levels(levels & 1, 1, ports);
 }
 
-HOT bool settle(uint64_t *ports)
+HOT bool settle(uint64_t *ports, bool is_at_rest)
 {
     uint64_t changed = 0;
 #define COMPARE(index, name) changed |= root->name ^ ports[index];
     EACH_INPUT(COMPARE)
     if (!changed)
-        return false;
+        return levels && !is_at_rest && change_levels(false, 0, ports);
 #define DRIVE(index, name) root->name = ports[index];
     EACH_INPUT(DRIVE)
     change_levels(false, 0, ports);

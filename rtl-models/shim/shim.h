@@ -26,9 +26,9 @@ enum {
 typedef struct {
     void (*create)(const shim_host_t *host);
 
-    /* These return whether a port has changed. The first does nothing unless an input has, and then lowers
-     * the clocks. The last is one rising edge, after a falling one if need be. */
-    bool (*settle)(uint64_t *ports);
+    /* These return whether a port has changed. The first drives the inputs and lowers the clocks; at rest,
+     * only if an input has changed. The last is one rising edge, after a falling one if need be. */
+    bool (*settle)(uint64_t *ports, bool is_at_rest);
     bool (*set_levels)(unsigned levels, uint64_t *ports);
     bool (*tick)(unsigned clock, uint64_t *ports);
 

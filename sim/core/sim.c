@@ -31,3 +31,18 @@ void sim_not_modelled(sim_t *sim, const char *what)
         "firmware has one.",
         "The run reached something that camsim does not model: %s.", what);
 }
+
+void sim_warn(sim_t *sim, uintptr_t address, const char *format, ...)
+{
+    for (unsigned i = 0; i < sim->warning_count; i++)
+        if (address && sim->warnings[i].address == address && sim->warnings[i].kind == format)
+            return;
+    if (sim->warning_count == COUNT_OF(sim->warnings))
+        return;
+    warning_t *warning = &sim->warnings[sim->warning_count++];
+    *warning = (warning_t){.kind = format, .address = address};
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(warning->message, sizeof warning->message, format, arguments);
+    va_end(arguments);
+}

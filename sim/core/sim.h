@@ -3,6 +3,7 @@
 
 #include "core/cause.h"
 #include "core/ledger.h"
+#include "core/polls.h"
 #include "core/sched.h"
 #include "core/trace.h"
 
@@ -21,6 +22,13 @@ typedef struct {
     sim_time_t at;     /* where a model that runs ahead found it; or 0 for now */
 } fault_t;
 
+/* Something that the run survived, and that the user should know. */
+typedef struct {
+    char message[320];
+    const char *kind;  /* its format, so that it is given once for each place */
+    uintptr_t address; /* in the firmware; or 0 */
+} warning_t;
+
 typedef struct {
     sched_t sched;
     trace_t trace;
@@ -28,6 +36,9 @@ typedef struct {
     engine_t engine;
     struct domain *domains;
     fault_t fault;
+    warning_t warnings[16];
+    unsigned warning_count;
+    polls_t polls;
     bool camera_gone; /* it ended the run itself, and by design */
     struct {
         const char *call, *reason; /* null for none */
@@ -40,3 +51,4 @@ void sim_init(sim_t *sim, engine_t engine);
 /* Stops the run. Only the first fault is kept. */
 void sim_fail(sim_t *sim, cause_t cause, const char *advice, const char *format, ...) PRINTF_LIKE(4);
 void sim_not_modelled(sim_t *sim, const char *what);
+void sim_warn(sim_t *sim, uintptr_t address, const char *format, ...) PRINTF_LIKE(3);

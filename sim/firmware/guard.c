@@ -1,5 +1,6 @@
 #include "firmware/guard.h"
 
+#include <dlfcn.h>
 #include <execinfo.h>
 #include <inttypes.h>
 #include <signal.h>
@@ -60,6 +61,28 @@ static _Noreturn void blame(uintptr_t address)
     cpu_abort(guarded);
 }
 
+static bool is_in_rtl(uintptr_t counter)
+{
+    Dl_info where;
+    void *library = dladdr((void *)counter, &where) ? dlopen(where.dli_fname, RTLD_NOW | RTLD_NOLOAD)
+                                                    : NULL; // NOLINT(performance-no-int-to-ptr)
+    return library && dlsym(library, "camsim_shim");
+}
+
+static void watch_models(uintptr_t counter)
+{
+    static sim_time_t last_time;
+    static unsigned strikes;
+    strikes = guarded->sim->sched.now == last_time ? strikes + 1 : 0;
+    last_time = guarded->sim->sched.now;
+    if (strikes < STRIKES_IN_LIBRARY || !is_in_rtl(counter))
+        return;
+    sim_fail(guarded->sim, CAUSE_RTL_FAULT,
+             "Look for a for or while loop whose condition cannot become false.",
+             "The RTL is in an endless loop.");
+    coroutine_abandon_for(&guarded->outside);
+}
+
 /* The compiler gives an empty endless loop no hook, so only real time can show it. */
 static void on_watchdog(ucontext_t *context)
 {
@@ -69,6 +92,7 @@ static void on_watchdog(ucontext_t *context)
     strikes = guarded->activity == last_activity ? strikes + 1 : 0;
     last_activity = guarded->activity;
     bool in_firmware = image_contains(guarded->image, counter);
+    watch_models(counter);
     if (guarded->in_models || (!guarded->running && !guarded->in_interrupt))
         strikes = 0;
     if (strikes < (in_firmware ? STRIKES_IN_FIRMWARE : STRIKES_IN_LIBRARY))

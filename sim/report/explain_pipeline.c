@@ -15,6 +15,19 @@ static void tell_rtl(const subject_t *s)
     text_add(s->message, ".");
 }
 
+static void advise_on_packets(const subject_t *s)
+{
+    if (!s->rig->sensor.imx219.lanes_were_clean || !s->rig->scenario->rtl.count) {
+        text_add(s->advice, link_advice);
+        return;
+    }
+    s->finding->cause = CAUSE_RTL_MISMATCH;
+    text_add(s->message, " Every packet on the lanes was whole.");
+    tell_rtl(s);
+    text_add(s->advice,
+             "Look at the decoder's outputs with --wave, or compare them with \"lockstep\": true.");
+}
+
 static void tell_packet(const subject_t *s)
 {
     const clue_t *clue = &s->incident->clue;
@@ -31,7 +44,7 @@ void explain_packet_damaged(const subject_t *s)
 {
     tell_packet(s);
     text_add(s->message, ", so the pipeline gave up the frame.");
-    text_add(s->advice, link_advice);
+    advise_on_packets(s);
 }
 
 void explain_packet_missing(const subject_t *s)
@@ -42,7 +55,7 @@ void explain_packet_missing(const subject_t *s)
              : reason == DROP_NO_FRAME_START
                  ? "that starts the frame, so the pipeline ignored its lines"
                  : "that ends the frame, so the pipeline held its last word back");
-    text_add(s->advice, link_advice);
+    advise_on_packets(s);
 }
 
 void explain_pipeline_overflow(const subject_t *s)

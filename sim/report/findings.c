@@ -31,6 +31,15 @@ void tell_refusal(finding_t *finding, const rig_t *rig)
     if (rig->sim.refusal.call)
         text_add(&finding->message, " Before that, %s at %s had failed: %s.", rig->sim.refusal.call, source,
                  rig->sim.refusal.reason);
+    const poll_t *poll = polls_stuck(&rig->sim.polls, rig->sim.sched.now);
+    if (!poll)
+        return;
+    text_add(&finding->message, " It keeps reading ");
+    poll_describe(poll, &finding->message);
+    text_add(&finding->message, ", and has got 0x%X %s times.", poll->value, show_count(poll->count).text);
+    if (poll->kind != POLLED_REGISTER)
+        text_add(&finding->advice, poll->kind == POLLED_I2C ? "Say in board.i2c how that register behaves. "
+                                                            : "Give that pin a level in board.gpio. ");
 }
 
 static const char *place_of_drop(drop_reason_t reason)

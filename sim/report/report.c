@@ -157,6 +157,20 @@ static void add_findings(cJSON *root, const findings_t *findings)
             cJSON_AddItemToArray(causes, cJSON_CreateString(cause_names[cause]));
 }
 
+static void add_warnings(cJSON *root, const rig_t *rig)
+{
+    cJSON *list = cJSON_AddArrayToObject(root, "warnings");
+    for (unsigned i = 0; rig && i < rig->sim.warning_count; i++) {
+        cJSON *entry = cJSON_CreateObject();
+        char source[256] = "";
+        image_source_line(rig->cpu->image, rig->sim.warnings[i].address, source, sizeof source);
+        add_text(entry, "message", rig->sim.warnings[i].message);
+        if (*source)
+            add_text(entry, "source", source);
+        cJSON_AddItemToArray(list, entry);
+    }
+}
+
 static cJSON *describe_run(const report_t *report)
 {
     const tally_t *tally = report->tally;
@@ -180,6 +194,7 @@ static cJSON *describe_run(const report_t *report)
         add_ledger(root, &rig->sim.ledger);
     }
     add_findings(root, &report->findings);
+    add_warnings(root, rig);
     char digest[17];
     snprintf(digest, sizeof digest, "%016" PRIx64, rig ? stream_digest(&rig->host.stream) : 0);
     add_text(root, "digest", digest);

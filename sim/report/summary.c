@@ -90,8 +90,22 @@ static void write_line(const report_t *report, const char *label,
     text_free(&text);
 }
 
+static void write_warnings(const report_t *report, FILE *out)
+{
+    for (const cJSON *warning = cJSON_GetObjectItem(report->json, "warnings")->child; warning;
+         warning = warning->next) {
+        const char *source = cJSON_GetStringValue(cJSON_GetObjectItem(warning, "source"));
+        text_t text = {0};
+        text_add(&text, "%s%s%s", source ? source : "", source ? ": " : "",
+                 cJSON_GetStringValue(cJSON_GetObjectItem(warning, "message")));
+        write_paragraph(out, "Warning:  ", text.chars);
+        text_free(&text);
+    }
+}
+
 void report_write_findings(const report_t *report, FILE *out)
 {
+    write_warnings(report, out);
     for (size_t i = 0; i < report->findings.count; i++) {
         const finding_t *finding = &report->findings.items[i];
         fprintf(out, "\n" INDENT "%s, %s after power-on\n", cause_names[finding->cause],

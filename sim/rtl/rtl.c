@@ -3,6 +3,8 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
+#include "core/files.h"
+
 #define PATIENCE       (10 * TIME_MS) /* hundreds of lines */
 #define LEAST_PATIENCE TIME_MS
 
@@ -52,6 +54,24 @@ static void tick_rtl(block_t *block, unsigned clock)
     if (!stand_in->has_answered)
         watch_for_answer(stand_in);
     verilated_block_tick(&stand_in->verilated, clock);
+}
+
+static void tick_under_rules(block_t *block, unsigned clock)
+{
+    stand_in_t *stand_in = block->stand_in;
+    const block_moment_t *moment = stand_in->verilated.moment;
+    sim_t *sim = stand_in->verilated.sim;
+    text_t what = {0};
+    if (!stream_rules_hold(&stand_in->rules, moment->edge, &what) && sim->fault.cause == CAUSE_NONE) {
+        sim_fail(sim, CAUSE_RTL_FAULT,
+                 "Check \"ports\", and look at the signals before that moment: --wave with a --wave-window "
+                 "around it.",
+                 "On clock %s, the RTL of the %s %s.", show_count(moment->edge).text, block->kind->name,
+                 what.chars);
+        sim->fault.at = moment->time;
+    }
+    text_free(&what);
+    tick_rtl(block, clock);
 }
 
 static bool rtl_rests(block_t *block)
@@ -133,6 +153,7 @@ void rtl_free(rtl_t *rtl)
 void rtl_offer(rtl_t *rtl, block_t *block, const block_moment_t *moment)
 {
     static const block_ops_t alone = {settle_rtl, tick_rtl, rtl_rests};
+    static const block_ops_t under_rules = {settle_rtl, tick_under_rules, rtl_rests};
     static const block_ops_t in_lockstep = {settle_in_lockstep, tick_in_lockstep, both_rest};
     const rtl_config_t *config = rtl->config;
     const block_kind_t *kind = block->kind;
@@ -146,24 +167,37 @@ void rtl_offer(rtl_t *rtl, block_t *block, const block_moment_t *moment)
         return;
     stand_in_t *stand_in = &rtl->stand_ins[rtl->count++];
     stand_in->block = block;
+    stand_in->is_foreign = entry->sources.count;
+    bool has_rules = stand_in->is_foreign && kind->fit == FIT_STREAM;
+    if (has_rules)
+        stream_rules_init(&stand_in->rules, block);
     sched_timer_init(&rtl->sim->sched, &stand_in->patience, RANK_OBSERVER, complain_of_silence, stand_in);
     for (size_t i = 0; kind->ports[i].name; i++)
         if (kind->ports[i].only_while)
             stand_in->guard[i] =
                 &block->port[block_port_named(kind, kind->ports[i].only_while) - kind->ports];
-    if (verilated_block_load(&stand_in->verilated, rtl->sim, path, kind,
+    char *folder = stand_in->is_foreign ? path_folder(entry->sources.items[0]) : NULL;
+    if (verilated_block_load(&stand_in->verilated, rtl->sim, path, folder, kind,
                              config->lockstep ? stand_in->shadow : block->port, moment)) {
-        block->ops = config->lockstep ? &in_lockstep : &alone;
+        block->ops = config->lockstep ? &in_lockstep : has_rules ? &under_rules : &alone;
         block->stand_in = stand_in;
     }
     free(path);
+    free(folder);
 }
 
 void rtl_check_answers(rtl_t *rtl)
 {
-    for (stand_in_t *stand_in = rtl->stand_ins; stand_in < rtl->stand_ins + rtl->count; stand_in++)
+    for (stand_in_t *stand_in = rtl->stand_ins; stand_in < rtl->stand_ins + rtl->count; stand_in++) {
         if (stand_in->was_asked && rtl->sim->sched.now - stand_in->asked_at >= LEAST_PATIENCE)
             complain_of_silence(stand_in);
+        if (stand_in->is_foreign && !stand_in->verilated.probes.is_armed &&
+            rtl->sim->fault.cause == CAUSE_NONE && rtl->sim->ledger.stages->in)
+            sim_warn(rtl->sim, 0,
+                     "No pixel passed through the RTL of the %s. Bayer formats and the test pattern go round "
+                     "some blocks.",
+                     stand_in->block->kind->name);
+    }
 }
 
 void rtl_describe(const rtl_config_t *config, text_t *text)

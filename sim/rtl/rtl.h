@@ -1,6 +1,7 @@
 /* Puts RTL in the place of a board's blocks, or beside them in lockstep. */
 #pragma once
 
+#include "rtl/stream_rules.h"
 #include "rtl/verilate.h"
 #include "rtl/verilated_block.h"
 
@@ -9,7 +10,8 @@ typedef struct {
     block_t *block;
     uint64_t shadow[BLOCK_MAX_PORTS];       /* its own ports, in lockstep */
     const uint64_t *guard[BLOCK_MAX_PORTS]; /* the model's port without which each means nothing; or null */
-    bool was_asked, has_answered;
+    stream_rules_t rules;
+    bool is_foreign, was_asked, has_answered;
     sim_time_t asked_at;
     sched_timer_t patience;
 } stand_in_t;

@@ -279,19 +279,23 @@ static char *build_runtime(build_t *build)
     return path;
 }
 
+/* Verilator's list has a line that begins with S for each file that it read, and ends with its name in
+ * quotes. */
 static void list_inputs(build_t *build)
 {
-    strings_t read = {0};
-    char *depfile = must_format("%s/Vblock__ver.d", build->scratch);
-    cache_read_depfile(depfile, build->scratch, &read);
-    for (size_t i = 0; i < read.count; i++)
-        if (!starts_with(read.items[i], build->scratch) && !strstr(path_name(read.items[i]), "verilator_bin"))
-            strings_add(&build->inputs, "%s", read.items[i]);
+    text_t list = {0};
+    read_scratch(build, "Vblock__verFiles.dat", &list);
+    for (const char *line = text_string(&list), *name;
+         (line = strstr(line, "\nS ")) && (name = strchr(line, '"')); line++) {
+        char *path = must_format("%.*s", (int)strcspn(name + 1, "\n") - 1, name + 1);
+        if (*path == '/' && !strstr(path_name(path), "verilator_bin") && access(path, R_OK) == 0)
+            strings_add(&build->inputs, "%s", path);
+        free(path);
+    }
     strings_add_all(&build->inputs, (const char *const *)build->entry->sources.items);
     strings_add(&build->inputs, "%s/shim/shim.cpp", build->verilator->models);
     strings_add(&build->inputs, "%s/shim/shim.h", build->verilator->models);
-    strings_free(&read);
-    free(depfile);
+    text_free(&list);
 }
 
 static char *build_afresh(build_t *build, const text_t *recipe)

@@ -1,6 +1,7 @@
 #include "rtl/verilated_block.h"
 
 #include <dlfcn.h>
+#include <fcntl.h>
 #include <stdlib.h>
 #include <unistd.h>
 
@@ -17,6 +18,9 @@ static void on_print(void *owner, const char *text)
     block->trial_failed = true;
     if (block->on_trial || block->sim->fault.cause != CAUSE_NONE)
         return;
+    if (strstr(text, "$readmem file not found"))
+        sim_fail(block->sim, CAUSE_RTL_FAULT, "Give its path from the folder of the entry's first source.",
+                 "The RTL of the %s lacks a file: %.*s", block->kind->name, (int)strcspn(text, "\n"), text);
     if (!error) {
         fputs(text, stderr);
         return;
@@ -61,7 +65,7 @@ static void set_levels(verilated_block_t *block, unsigned levels)
  * state is put back, and the trial has not happened. */
 static void try_to_prove_rest(verilated_block_t *block)
 {
-    uint64_t ports[BLOCK_MAX_PORTS];
+    uint64_t ports[BLOCK_MAX_PORTS] = {0};
     set_levels(block, 0);
     memcpy(block->saved, block->state, block->state_size);
     block->on_trial = true;
@@ -74,6 +78,8 @@ static void try_to_prove_rest(verilated_block_t *block)
     }
     if (block->trial_failed)
         memcpy(block->state, block->saved, block->state_size);
+    else /* so that the next input comes with a falling edge */
+        block->shim->set_levels(1, ports);
     block->on_trial = false;
     block->is_at_rest = !block->trial_failed;
     block->next_proof = 2 * block->calm + FIRST_PROOF;
@@ -108,8 +114,21 @@ void verilated_block_tick(verilated_block_t *block, unsigned clock)
         verilated_block_wake(block);
 }
 
-bool verilated_block_load(verilated_block_t *block, sim_t *sim, const char *path, const block_kind_t *kind,
-                          uint64_t *ports, const block_moment_t *moment)
+/* So that $readmemh finds files beside the source. */
+static void create_in(verilated_block_t *block, const char *folder)
+{
+    int before = folder ? open(".", O_PATH | O_CLOEXEC) : -1;
+    bool moved = before >= 0 && chdir(folder) == 0;
+    block->shim->create(&(shim_host_t){on_print, on_stop, block, &block->moment->time});
+    if (moved && fchdir(before) != 0)
+        sim_fail(block->sim, CAUSE_RTL_FAULT, "Run camsim from another folder.",
+                 "camsim cannot return to its working folder.");
+    if (before >= 0)
+        close(before);
+}
+
+bool verilated_block_load(verilated_block_t *block, sim_t *sim, const char *path, const char *folder,
+                          const block_kind_t *kind, uint64_t *ports, const block_moment_t *moment)
 {
     *block = (verilated_block_t){
         .sim = sim, .kind = kind, .moment = moment, .port = ports, .free_clocks = block_free_clocks(kind)};
@@ -121,8 +140,8 @@ bool verilated_block_load(verilated_block_t *block, sim_t *sim, const char *path
         unlink(path);
         return false;
     }
-    block->shim->create(&(shim_host_t){on_print, on_stop, block, &moment->time});
-    block->shim->settle(ports);
+    create_in(block, folder);
+    block->shim->settle(ports, false);
     for (unsigned i = 0; i < 2 * BLOCK_MAX_CLOCKS * RESET_CLOCKS; i++)
         set_levels(block, SHIM_RESET | (i % 2) << (i / 2 % BLOCK_MAX_CLOCKS));
     set_levels(block, 0);

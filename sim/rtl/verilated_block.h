@@ -26,9 +26,10 @@ typedef struct {
     probes_t probes;
 } verilated_block_t;
 
-/* Holds it in reset for a few clocks. A failure is left in the fault of `sim`. */
-bool verilated_block_load(verilated_block_t *block, sim_t *sim, const char *path, const block_kind_t *kind,
-                          uint64_t *ports, const block_moment_t *moment);
+/* Runs its initial blocks in `folder`, unless that is null, and holds it in reset for a few clocks. A failure
+ * is left in the fault of `sim`. */
+bool verilated_block_load(verilated_block_t *block, sim_t *sim, const char *path, const char *folder,
+                          const block_kind_t *kind, uint64_t *ports, const block_moment_t *moment);
 void verilated_block_free(verilated_block_t *block);
 
 static inline void verilated_block_wake(verilated_block_t *block)
@@ -40,7 +41,7 @@ static inline void verilated_block_wake(verilated_block_t *block)
 
 static inline void verilated_block_settle(verilated_block_t *block)
 {
-    if (block->shim->settle(block->port))
+    if (block->shim->settle(block->port, block->is_at_rest))
         verilated_block_wake(block);
 }
 

@@ -1,6 +1,7 @@
 #include "rtl/wrapper.h"
 
 #include <inttypes.h>
+#include <math.h>
 #include <stdlib.h>
 
 #include "rtl/expression.h"
@@ -160,7 +161,10 @@ static bool drive_their_inputs(const writer_t *writer)
         const their_port_t *port = their_port_named(writer->ports, writer->count, tie->string);
         if (!port)
             tell_no_such_port(writer->ports, writer->count, tie->string, writer->error);
-        else if (port->direction != PORT_IN || (port->bits < 64 && (uint64_t)tie->valuedouble >> port->bits))
+        else if (port->direction != PORT_IN ||
+                 (port->bits < 64 &&
+                  (uint64_t)(tie->valuedouble < 0 ? -2 * tie->valuedouble - 1 : tie->valuedouble) >>
+                      port->bits))
             text_add(writer->error, "%s cannot be tied to %.0f: it is an %s of %u bit%s.", port->name,
                      tie->valuedouble, port->direction == PORT_IN ? "input" : "output", port->bits,
                      plural(port->bits));
@@ -180,8 +184,9 @@ static bool drive_their_inputs(const writer_t *writer)
         if (writer->is_whole[i])
             text_add(writer->out, "    assign%s\n", writer->drivers[i].chars);
         else if (port->direction == PORT_IN)
-            text_add(writer->out, "    always_comb begin their_%s = %u'd%.0f;%s end\n", port->name,
-                     port->bits, tie ? tie->valuedouble : 0, text_string(&writer->drivers[i]));
+            text_add(writer->out, "    always_comb begin their_%s = %u'(64'sd0 + %s64'sd%.0f);%s end\n",
+                     port->name, port->bits, tie && tie->valuedouble < 0 ? "-" : "",
+                     tie ? fabs(tie->valuedouble) : 0, text_string(&writer->drivers[i]));
     }
     return true;
 }

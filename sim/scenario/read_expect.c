@@ -25,6 +25,7 @@ const char *const report_keys[] = {
     "findings.#.offset", "findings.#.stage", "findings.#.frames", "findings.#.bytes", "findings.#.stall_ns",
     "findings.#.survivable_ns", "findings.#.failed_commits", "findings.#.message", "findings.#.advice",
     "findings.#.source",
+    "warnings", "warnings.#.message", "warnings.#.source",
     "frame_log.#.frame", "frame_log.#.fate", "frame_log.#.start_ns", "frame_log.#.end_ns",
     "frame_log.#.delivered_ns", "frame_log.#.bytes", "frame_log.#.payloads", "frame_log.#.last_payload_bytes",
     "digest", NULL};

@@ -58,9 +58,9 @@ static void read_port_map(rtl_entry_t *entry, const field_t *field)
     for (const cJSON *json = field_is_object(&ties, NULL) ? ties.json->child : NULL; json;
          json = json->next) {
         field_t tie = field_child(&ties, json, 0);
-        if (!cJSON_IsNumber(json))
-            field_fail(&tie, "give a whole number, without quotes.");
-        field_integer(&tie, NULL, 0, (1ULL << 53) - 1, 0);
+        if (!cJSON_IsNumber(json) || json->valuedouble != floor(json->valuedouble) ||
+            fabs(json->valuedouble) >= 0x1p53)
+            field_fail(&tie, "give a whole number of up to 53 bits, without quotes.");
     }
     entry->ports = ports.json;
     entry->ties = ties.json;

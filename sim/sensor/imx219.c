@@ -233,6 +233,7 @@ static void apply_faults(imx219_t *chip, imx219_packet_t *packet)
         else
             chip->packet[MIN(fault->byte, last)] ^= fault->flip;
     }
+    chip->lanes_were_clean &= kept == chip->fault_count;
     chip->fault_count = kept;
 }
 
@@ -298,7 +299,11 @@ static uint8_t on_read(void *device)
 
 void imx219_init(imx219_t *chip, sim_t *sim, picture_t *picture)
 {
-    *chip = (imx219_t){.sim = sim, .picture = picture, .kernels = csi2_best_kernels(), .in_reset = true};
+    *chip = (imx219_t){.sim = sim,
+                       .picture = picture,
+                       .kernels = csi2_best_kernels(),
+                       .in_reset = true,
+                       .lanes_were_clean = true};
     load_defaults(chip);
     sched_timer_init(&sim->sched, &chip->frame_timer, RANK_DEVICE, begin_frame, chip);
     sched_timer_init(&sim->sched, &chip->row_timer, RANK_DEVICE, send_row, chip);

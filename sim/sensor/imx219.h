@@ -76,6 +76,7 @@ typedef struct {
     sched_timer_t frame_timer, row_timer;
 
     packet_fault_t *faults; /* each waits for its victim */
+    bool lanes_were_clean;
     size_t fault_count, fault_capacity;
     uint8_t packet[CSI2_HEADER_BYTES + IMX219_MAX_WIDTH * 5 / 4 + CSI2_CRC_BYTES];
 } imx219_t;

@@ -73,6 +73,23 @@ Test(own_rtl, back_pressure_is_honoured_until_the_sensor_outruns_it)
     assert_only_cause(outcome, "pipeline_overflow");
 }
 
+Test(own_rtl, the_falling_edge_a_table_in_a_file_and_a_space_in_the_path_all_work)
+{
+    cr_assert(folder_create("my project") && chdir("my project") == 0);
+    write_text("zero.hex", "00\n");
+    write_converter("logic [7:0] table_[1]; initial begin table_[0] = 255; $readmemh(\"zero.hex\", table_); "
+                    "end assign ours_ready = 1;\n"
+                    "always @(negedge clk) {out_valid, out_sof, out_eol, out_data} <= {ours_valid, ours_sof, "
+                    "ours_eol, ours_data ^ 40'(table_[0])};");
+    cr_assert(chdir("..") == 0);
+    outcome_t outcome = run_vision(
+        SMALL_FRAMES,
+        ", 'rtl': { 'block': 'colour_converter', 'sources': ['my project/mine.sv'], 'top': 'mine' }", "");
+    assert_status(outcome, 0);
+    assert_contains(camsim("run case.json --set host.features.PixelFormat=BayerRG8").output,
+                    "No pixel passed");
+}
+
 Test(own_rtl, a_counter_that_runs_through_blanking_is_never_skipped)
 {
     write_converter(
@@ -126,6 +143,11 @@ Test(own_rtl, errors_assertions_and_silence_are_findings_with_their_line)
         {SAME "always @(posedge clk) if (in_valid && in_eol) $fatal(1, \"line %0d\", 7);", "line 7",
          "mine.sv:5"},
         {SAME "always @(posedge clk) assert (!in_valid);", "an assertion failed", "mine.sv:5"},
+        {"assign {out_valid, out_sof, out_data, ours_ready} = {ours_valid, ours_sof, ours_data, out_ready};",
+         "out_eol low on beat 127 of line 0", NULL},
+        {"assign {out_valid, ours_ready} = 3;", "more beats than the 0", NULL},
+        {SAME "logic [7:0] m[2]; initial $readmemh(\"none.hex\", m); initial $display(m[0]);", "lacks a file",
+         NULL},
         {"assign ours_ready = 1;", "never answers", NULL},
     };
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
