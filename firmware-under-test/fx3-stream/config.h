@@ -10,6 +10,12 @@
 #ifndef BURST_LENGTH
 #define BURST_LENGTH 16
 #endif
+#ifndef SLAVE_FIFO
+#define SLAVE_FIFO 0 /* 1 lets an FPGA clock the data in, as in AN65974 */
+#endif
+#ifndef WATERMARK
+#define WATERMARK 6 /* of the slave FIFO, in 32-bit words */
+#endif
 
 #if DMA_BUFFER_SIZE < 16 || DMA_BUFFER_SIZE > 65520 || DMA_BUFFER_SIZE % 16
 #error "DMA_BUFFER_SIZE must be a multiple of 16, up to 65520"

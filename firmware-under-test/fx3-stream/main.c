@@ -7,7 +7,11 @@
 #include <cyu3utils.h>
 
 #include "config.h"
+#if SLAVE_FIFO
+#include "fifo_tables.h"
+#else
 #include "source_tables.h"
+#endif
 
 #define ENDPOINT        0x81
 #define STACK_SIZE      2048
@@ -76,6 +80,8 @@ static void set_up(uint32_t unused)
                                    .dmaMode = CY_U3P_DMA_MODE_BYTE};
     CyU3PPibInit(CyTrue, &clock);
     CyU3PGpifLoad(&CyFxGpifConfig);
+    if (SLAVE_FIFO)
+        CyU3PGpifSocketConfigure(0, CY_U3P_PIB_SOCKET_0, WATERMARK, CyFalse, 1);
     CyU3PUsbStart();
     CyU3PUsbRegisterSetupCallback(NULL, CyTrue);
     CyU3PUsbRegisterEventCallback(on_usb_event);

@@ -2,7 +2,7 @@
  */
 #pragma once
 
-/* The YUY2 picture at SuperSpeed. Hi-Speed always falls back to 640x480 at 15 frames/s. */
+/* The default YUY2 picture at SuperSpeed. camera.h has the other sizes. */
 #ifndef FRAME_WIDTH
 #define FRAME_WIDTH 1280
 #endif
@@ -24,6 +24,9 @@
 #endif
 #ifndef BURST_LENGTH
 #define BURST_LENGTH 16
+#endif
+#ifndef DEBUG_INTERFACE
+#define DEBUG_INTERFACE 0 /* 1 lets any program read and write the sensor's registers, on endpoint 4 */
 #endif
 
 #if FRAME_WIDTH < 1 || FRAME_WIDTH > 32767 || FRAME_HEIGHT < 1 || FRAME_HEIGHT > 32767

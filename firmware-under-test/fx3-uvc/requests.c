@@ -1,29 +1,16 @@
-/* Control requests: probe and commit, the two ways in which hosts stop a stream, and the error code. */
+/* Control requests: probe and commit for video and stills, the two ways in which hosts stop a stream, and the
+ * error code. */
 #include <cyu3utils.h>
 
 #include "camera.h"
 
 enum {
-    SET_CUR = 0x01,
-    GET_CUR = 0x81,
-    GET_MIN = 0x82,
-    GET_MAX = 0x83,
-    GET_RES = 0x84,
-    GET_LEN = 0x85,
-    GET_INFO = 0x86,
-    GET_DEF = 0x87,
-};
-
-enum {
     PROBE_CONTROL = 1,
     COMMIT_CONTROL = 2,
+    STILL_PROBE_CONTROL = 3,
+    STILL_COMMIT_CONTROL = 4,
+    STILL_TRIGGER_CONTROL = 5,
     ERROR_CODE_CONTROL = 2, /* of the control interface */
-};
-
-enum {
-    NO_ERROR = 0,
-    INVALID_CONTROL = 6,
-    INVALID_REQUEST = 7,
 };
 
 #define CAN_GET 1
@@ -38,20 +25,22 @@ typedef struct __attribute__((packed)) {
     uint8_t framing, versions[3];
 } probe_t;
 
+typedef struct __attribute__((packed)) {
+    uint8_t format, frame, compression;
+    uint32_t frame_size, payload_size;
+} still_probe_t;
+
 static struct {
     uint8_t type, request;
     uint16_t value, index;
 } setup;
 
-/* Received data is written in blocks of 16 bytes. */
-static union {
-    probe_t probe;
-    uint8_t bytes[64];
-} data __attribute__((aligned(32)));
-
+static uint8_t data[64] __attribute__((aligned(32))); /* received data is written in blocks of 16 bytes */
 static uint8_t error_code;
+static uint8_t frames[STILL_COMMIT_CONTROL + 1] = {1, 1, 1, 1,
+                                                   1}; /* the frame index in each probe and commit control */
 
-/* Windows and Linux clear the endpoint's halt; libuvc selects alternate setting 0. */
+/* Windows and Linux clear the endpoint's halt; macOS and libuvc select alternate setting 0. */
 static CyBool_t is_stop_request(uint8_t type, uint8_t request, uint16_t value, uint16_t index)
 {
     return value == 0 && ((type == CY_U3P_USB_TARGET_ENDPT && request == CY_U3P_USB_SC_CLEAR_FEATURE &&
@@ -81,64 +70,134 @@ CyBool_t request_accept(uint32_t first, uint32_t second)
     return CyTrue;
 }
 
-static uint8_t reply_number(uint8_t number, uint16_t length)
+uint8_t reply(const void *bytes, uint8_t length)
 {
-    data.bytes[0] = number;
-    data.bytes[1] = 0;
-    CyU3PUsbSendEP0Data(length, data.bytes);
+    CyU3PMemCopy(data, (uint8_t *)bytes, length);
+    CyU3PUsbSendEP0Data(length, data);
     return NO_ERROR;
 }
 
-/* There is one mode for each speed, so every proposal gets the same answer. */
+uint8_t reply_about(uint8_t request, CyBool_t can_set, uint8_t length)
+{
+    if (request == GET_LEN)
+        return reply((uint8_t[]){length, 0}, 2);
+    return request == GET_INFO ? reply((uint8_t[]){can_set ? CAN_GET | CAN_SET : CAN_GET}, 1)
+                               : INVALID_REQUEST;
+}
+
+CyBool_t receive(void *bytes, uint8_t length)
+{
+    if (CyU3PUsbGetEP0Data(sizeof data, data, NULL) != CY_U3P_SUCCESS)
+        return CyFalse;
+    CyU3PMemCopy(bytes, data, length);
+    return CyTrue;
+}
+
+void request_forget_modes(void)
+{
+    CyU3PMemSet(frames, 1, sizeof frames);
+}
+
+const video_mode_t *current_mode(void)
+{
+    return mode_at(frames[COMMIT_CONTROL]);
+}
+
+const video_mode_t *still_mode(void)
+{
+    return mode_at(frames[STILL_COMMIT_CONTROL]);
+}
+
+static uint8_t nearest_frame(uint8_t index)
+{
+    return CY_U3P_MIN(CY_U3P_MAX(index, 1), MODE_COUNT);
+}
+
+static void commit(uint8_t index)
+{
+    CyBool_t changes = index != frames[COMMIT_CONTROL];
+    stream_stop();
+    still_cancel();
+    frames[COMMIT_CONTROL] = index;
+    if (changes) {
+        sensor_prepare(current_mode());
+        sensor_apply();
+    }
+    stream_start(current_mode());
+}
+
 static uint8_t negotiate(uint8_t control)
 {
-    const video_mode_t *mode = current_mode();
+    uint8_t index = setup.request == GET_DEF ? 1 : frames[control];
+    const video_mode_t *mode = mode_at(index);
+    probe_t probe = {.format = 1,
+                     .frame = index,
+                     .interval = mode->interval,
+                     .frame_size = frame_bytes(mode),
+                     .payload_size = DMA_BUFFER_SIZE,
+                     .clock_hz = TIMESTAMP_HZ};
+    still_probe_t still = {1, index, 0, probe.frame_size, probe.payload_size};
+    void *bytes = control > COMMIT_CONTROL ? (void *)&still : &probe;
+    uint8_t length = control > COMMIT_CONTROL ? sizeof still : sizeof probe;
     switch (setup.request) {
-    case GET_INFO:
-        return reply_number(CAN_GET | CAN_SET, 1);
-    case GET_LEN:
-        return reply_number(sizeof(probe_t), 2);
     case GET_CUR:
     case GET_MIN:
     case GET_MAX:
     case GET_RES:
     case GET_DEF:
-        data.probe = (probe_t){.format = 1,
-                               .frame = 1,
-                               .interval = mode->interval,
-                               .frame_size = frame_bytes(mode),
-                               .payload_size = DMA_BUFFER_SIZE,
-                               .clock_hz = TIMESTAMP_HZ};
-        CyU3PUsbSendEP0Data(sizeof(probe_t), data.bytes);
-        return NO_ERROR;
+        return reply(bytes, length);
     case SET_CUR:
-        if (CyU3PUsbGetEP0Data(sizeof data.bytes, data.bytes, NULL) == CY_U3P_SUCCESS &&
-            control == COMMIT_CONTROL)
-            stream_start(mode);
+        if (!receive(bytes, length))
+            return NO_ERROR;
+        if (control == COMMIT_CONTROL)
+            commit(nearest_frame(probe.frame));
+        else
+            frames[control] = nearest_frame(control == PROBE_CONTROL ? probe.frame : still.frame);
         return NO_ERROR;
     default:
-        return INVALID_REQUEST;
+        return reply_about(setup.request, CyTrue, length);
     }
+}
+
+static uint8_t trigger_still(void)
+{
+    uint8_t trigger = still_is_pending() != CyFalse;
+    if (setup.request == GET_CUR)
+        return reply(&trigger, 1);
+    if (setup.request != SET_CUR)
+        return reply_about(setup.request, CyTrue, 1);
+    if (!stream_is_on())
+        return WRONG_STATE;
+    if (receive(&trigger, 1) && trigger == 1)
+        still_trigger();
+    return NO_ERROR;
 }
 
 static uint8_t answer_class_request(void)
 {
-    uint8_t control = CY_U3P_GET_MSB(setup.value);
-    if (setup.index == STREAM_INTERFACE && (control == PROBE_CONTROL || control == COMMIT_CONTROL))
-        return negotiate(control);
-    if (setup.index != CONTROL_INTERFACE || control != ERROR_CODE_CONTROL)
+    uint8_t control = CY_U3P_GET_MSB(setup.value), unit = CY_U3P_GET_MSB(setup.index);
+    if (setup.index == STREAM_INTERFACE) {
+        if (control == 0 || control > (HAS_STILLS ? STILL_TRIGGER_CONTROL : COMMIT_CONTROL))
+            return INVALID_CONTROL;
+        return control == STILL_TRIGGER_CONTROL ? trigger_still() : negotiate(control);
+    }
+    if (CY_U3P_GET_LSB(setup.index) != CONTROL_INTERFACE)
+        return INVALID_UNIT;
+    if (unit)
+        return control_answer(unit, control, setup.request);
+    if (control != ERROR_CODE_CONTROL)
         return INVALID_CONTROL;
-    if (setup.request != GET_CUR && setup.request != GET_INFO)
-        return INVALID_REQUEST;
-    return reply_number(setup.request == GET_CUR ? error_code : CAN_GET, 1);
+    return setup.request == GET_CUR ? reply(&error_code, 1) : reply_about(setup.request, CyFalse, 1);
 }
 
 void request_answer(void)
 {
     if (is_stop_request(setup.type, setup.request, setup.value, setup.index)) {
         /* macOS clears the halt just after the commit, before it reads. */
-        if (setup.type != CY_U3P_USB_TARGET_ENDPT || stream_has_been_read())
+        if (setup.type != CY_U3P_USB_TARGET_ENDPT || stream_has_been_read()) {
             stream_stop();
+            still_cancel();
+        }
         CyU3PUsbStall(VIDEO_ENDPOINT, CyFalse, CyTrue);
         CyU3PUsbAckSetup();
         return;

@@ -24,18 +24,31 @@
 enum {
     REG_CHIP_ID = 0x0000,
     REG_COMMAND = 0x0080,
+    REG_BRIGHTNESS = 0xCC0A,
     REG_NEXT_STATE = 0xDC00,
     COMMAND_SET_STATE = 0x0002,
     COMMAND_OK = 0x8000,
     STATE_CHANGE_CONFIG = 0x28,
 };
 
-static CyBool_t present;
+static CyBool_t present, is_prepared;
+
+CyU3PReturnStatus_t sensor_write(uint16_t address, uint8_t *bytes, uint32_t count)
+{
+    CyU3PI2cPreamble_t preamble = {{WRITE_ADDRESS, CY_U3P_GET_MSB(address), CY_U3P_GET_LSB(address)}, 3, 0};
+    return CyU3PI2cTransmitBytes(&preamble, bytes, count, 0);
+}
+
+CyU3PReturnStatus_t sensor_read(uint16_t address, uint8_t *bytes, uint32_t count)
+{
+    CyU3PI2cPreamble_t preamble = {
+        {WRITE_ADDRESS, CY_U3P_GET_MSB(address), CY_U3P_GET_LSB(address), WRITE_ADDRESS | 1}, 4, 1 << 2};
+    return CyU3PI2cReceiveBytes(&preamble, bytes, count, 0);
+}
 
 static CyBool_t write_bytes(uint16_t address, uint8_t *bytes, uint32_t count)
 {
-    CyU3PI2cPreamble_t preamble = {{WRITE_ADDRESS, CY_U3P_GET_MSB(address), CY_U3P_GET_LSB(address)}, 3, 0};
-    return succeeded(CyU3PI2cTransmitBytes(&preamble, bytes, count, 0), "Sensor write");
+    return succeeded(sensor_write(address, bytes, count), "Sensor write");
 }
 
 static CyBool_t write_register(uint16_t address, uint32_t value)
@@ -46,12 +59,8 @@ static CyBool_t write_register(uint16_t address, uint32_t value)
 /* 0 if nothing answers. */
 static uint16_t read_register(uint16_t address)
 {
-    CyU3PI2cPreamble_t preamble = {
-        {WRITE_ADDRESS, CY_U3P_GET_MSB(address), CY_U3P_GET_LSB(address), WRITE_ADDRESS | 1}, 4, 1 << 2};
     uint8_t bytes[2];
-    return CyU3PI2cReceiveBytes(&preamble, bytes, 2, 0) == CY_U3P_SUCCESS
-               ? CY_U3P_MAKEWORD(bytes[0], bytes[1])
-               : 0;
+    return sensor_read(address, bytes, 2) == CY_U3P_SUCCESS ? CY_U3P_MAKEWORD(bytes[0], bytes[1]) : 0;
 }
 
 static CyBool_t await_command(void)
@@ -84,9 +93,27 @@ void sensor_init(void)
     LOG(present ? "MT9M114 found\r\n" : "No MT9M114; the sensor is left as it is\r\n");
 }
 
-/* A centred window. A small picture is scaled down from twice its size, which keeps the field of view. */
-void sensor_set_mode(const video_mode_t *mode)
+void sensor_set_brightness(void)
 {
+    if (present)
+        write_register(REG_BRIGHTNESS, (uint32_t)view.brightness);
+}
+
+/* The scaler cannot enlarge, so a picture that is not scaled down has no room to zoom, pan or tilt. */
+static uint32_t zoomed(uint32_t window, uint32_t output)
+{
+    return CY_U3P_MAX(window * LEAST_ZOOM / (uint32_t)view.zoom / 4 * 4, output);
+}
+
+static uint32_t turned(uint32_t room, int32_t angle)
+{
+    return room * (uint32_t)(MOST_ANGLE + angle) / (2 * MOST_ANGLE) / 2 * 2;
+}
+
+/* A centred window. A small picture is scaled down from twice its size, which keeps the field of view. */
+void sensor_prepare(const video_mode_t *mode)
+{
+    is_prepared = CyFalse;
     if (!present)
         return;
     if (mode->width > ARRAY_WIDTH || mode->height > ARRAY_HEIGHT) {
@@ -103,6 +130,8 @@ void sensor_set_mode(const video_mode_t *mode)
     uint32_t lines = CY_U3P_MIN(CY_U3P_MAX((pixels + line / 2) / line, rows + LEAST_BLANK_LINES), 0xFFFF);
     uint32_t rate = PIXEL_HZ / line * 256 / lines; /* in 1/256 frames/s */
 
+    uint32_t crop_columns = zoomed(columns, mode->width), crop_rows = zoomed(rows, mode->height);
+
     const uint32_t settings[][2] = {
         {0xC97E, 0x0100}, /* PLL on: 24 MHz x 32 / 2 / 8 */
         {0xC980, 0x0120},
@@ -116,9 +145,11 @@ void sensor_set_mode(const video_mode_t *mode)
         {0xC80A, PIXEL_HZ & 0xFFFF},
         {0xC812, lines},
         {0xC814, line},
-        {0xC818, rows + 3}, /* the last row that the pipeline takes */
-        {0xC858, columns},  /* the scaler's input */
-        {0xC85A, rows},
+        {0xC818, rows + 3},                                       /* the last row that the pipeline takes */
+        {0xC854, turned(columns - crop_columns, view.angles[0])}, /* the scaler's input */
+        {0xC856, turned(rows - crop_rows, -view.angles[1])},
+        {0xC858, crop_columns},
+        {0xC85A, crop_rows},
         {0xC868, mode->width}, /* its output */
         {0xC86A, mode->height},
         {0xC86C, 0x0012},                   /* YUV, luma first */
@@ -129,10 +160,21 @@ void sensor_set_mode(const video_mode_t *mode)
         {0xC920, mode->width / 5U - 1}, /* the first of the 5 x 5 zones for exposure */
         {0xC922, mode->height / 5U - 1},
     };
+    await_command();
     CyBool_t ok = write_bytes(0xC85C, (uint8_t[]){3}, 1); /* the crop mode */
     for (unsigned i = 0; ok && i < sizeof settings / sizeof settings[0]; i++)
         ok = write_register((uint16_t)settings[i][0], settings[i][1]);
-    if (!ok || !write_bytes(REG_NEXT_STATE, (uint8_t[]){STATE_CHANGE_CONFIG}, 1) ||
-        !write_register(REG_COMMAND, COMMAND_OK | COMMAND_SET_STATE) || !await_command())
-        LOG("The MT9M114 refused %dx%d\r\n", mode->width, mode->height);
+    is_prepared = ok && write_bytes(REG_NEXT_STATE, (uint8_t[]){STATE_CHANGE_CONFIG}, 1);
+}
+
+void sensor_apply(void)
+{
+    if (is_prepared)
+        write_register(REG_COMMAND, COMMAND_OK | COMMAND_SET_STATE);
+}
+
+void sensor_confirm(void)
+{
+    if (is_prepared && !await_command())
+        LOG("The MT9M114 refused the mode\r\n");
 }

@@ -3,36 +3,22 @@
  * Every frame ends with a buffer that is not full, and that payload carries EOF. If the picture ends exactly
  * with a buffer, the CPU wraps up the next one empty. If the last payload is a whole number of packets, it
  * wraps up one more, which goes out as a zero-length packet. */
+#include <cyu3gpif.h>
 #include <cyu3pib.h>
 #include <cyu3socket.h>
 #include <cyu3utils.h>
 
-#include "camera.h"
-#include "capture_tables.h"
+#include "capture.h"
 
-#define SOCKETS      2
-#define RING_BUFFERS (SOCKETS * DMA_BUFFER_COUNT)
-#define BUS_BYTES    (BUS_BITS / 8)
-#define HEADER_BYTES 12
-
-/* A socket takes multiples of 16 bytes, and a buffer must end with a whole bus word. */
-#define PICTURE_UNIT  (BUS_BITS == 24 ? 48 : 16)
-#define PICTURE_BYTES ((DMA_BUFFER_SIZE - 16) / PICTURE_UNIT * PICTURE_UNIT)
-
-#define HEADER_EOF    0x02
-#define HEADER_ALWAYS 0x8C /* end of header, SCR, PTS */
-
-#define ANY_STATE              257
-#define BUS_CONFIG             1   /* in CyFxGpifRegValue */
-#define NAK_SETTLE_US          125 /* a reset while the endpoint is sending can lock up all IN endpoints */
+#define NO_STILL               UINT32_MAX
 #define LEAST_FRAME_TIMEOUT_MS 200
 
-static CyU3PDmaMultiChannel channel;
 static CyU3PTimer frame_timer;
-static CyBool_t has_channel, streaming, needs_zlp;
+static CyBool_t has_channel, streaming, video_needs_zlp;
 
 /* Shared with the GPIF interrupt and the callbacks. */
-static volatile CyBool_t capturing, saw_buffer, was_read;
+static volatile CyBool_t capturing, saw_buffer, was_read, watches_frames, still_needs_zlp;
+static volatile uint32_t frames_begun, frames_ended, still_frame;
 static volatile CyU3PReturnStatus_t commit_error;
 static const char *volatile trouble; /* why a restart is pending */
 
@@ -42,7 +28,6 @@ static struct {
     uint8_t frame_ids[RING_BUFFERS]; /* of those */
     uint8_t frame_id, last_frame_id;
     CyBool_t in_frame, owes_zlp;
-    uint32_t presentation_time;
 } ring;
 
 static void ask_for_restart(const char *why)
@@ -54,35 +39,33 @@ static void ask_for_restart(const char *why)
     camera_signal(EVENT_RESTART);
 }
 
-static void put32(uint8_t *bytes, uint32_t value)
+static CyBool_t ends_on_a_packet(const video_mode_t *mode)
 {
-    bytes[0] = CY_U3P_DWORD_GET_BYTE0(value);
-    bytes[1] = CY_U3P_DWORD_GET_BYTE1(value);
-    bytes[2] = CY_U3P_DWORD_GET_BYTE2(value);
-    bytes[3] = CY_U3P_DWORD_GET_BYTE3(value);
+    CyBool_t super = CyU3PUsbGetSpeed() == CY_U3P_SUPER_SPEED;
+    return (HEADER_BYTES + frame_bytes(mode) % PICTURE_BYTES) % (super ? 1024 : 512) == 0;
 }
 
-/* Returns the payload's length. The PTS is the time at which the CPU saw the frame's first buffer. */
+static CyBool_t needs_zlp(uint32_t frame)
+{
+    return frame == still_frame ? still_needs_zlp : video_needs_zlp;
+}
+
 static uint16_t write_header(const CyU3PDmaBuffer_t *buffer)
 {
-    uint8_t *header = buffer->buffer - HEADER_BYTES;
-    uint32_t now = timestamp_now();
-    uint16_t usb_frame = timestamp_usb_frame();
-    if (!ring.in_frame)
-        ring.presentation_time = now;
+    CyBool_t is_first = !ring.in_frame;
+    if (is_first && buffer->count) {
+        frames_begun++;
+        if (watches_frames)
+            camera_signal(EVENT_FRAME);
+    }
+    CyBool_t is_still = frames_begun && frames_begun - 1 == still_frame;
     ring.in_frame = buffer->count == PICTURE_BYTES;
-    ring.owes_zlp = needs_zlp && !ring.in_frame && buffer->count > 0;
-
-    header[0] = HEADER_BYTES;
-    header[1] = (uint8_t)(HEADER_ALWAYS | ring.frame_id | (ring.in_frame ? 0 : HEADER_EOF));
-    put32(header + 2, ring.presentation_time);
-    put32(header + 6, now);
-    header[10] = CY_U3P_GET_LSB(usb_frame);
-    header[11] = CY_U3P_GET_MSB(usb_frame);
-
+    ring.owes_zlp = !ring.in_frame && buffer->count > 0 && needs_zlp(frames_begun - 1);
+    uint8_t flags =
+        (uint8_t)(ring.frame_id | (is_still ? HEADER_STILL : 0) | (ring.in_frame ? 0 : HEADER_EOF));
     ring.last_frame_id = ring.frame_id;
     ring.frame_id ^= !ring.in_frame;
-    return (uint16_t)(HEADER_BYTES + buffer->count);
+    return capture_write_header(buffer, flags, is_first);
 }
 
 /* With every buffer queued, GetBuffer comes round to the oldest, and committing that fails with 0x47. In
@@ -129,19 +112,13 @@ static unsigned wrap_up(unsigned socket)
     return !socket;
 }
 
-static void capture_next_frame(unsigned socket)
-{
-    CyU3PGpifSMSwitch(ANY_STATE, socket ? START_1 : START_0, ANY_STATE, ALPHA_START_0, 0);
-}
-
 /* In the interrupt. It must be done before the next frame begins, or that frame is skipped. */
 static void on_frame_end(uint8_t state)
 {
     if (!capturing)
         return;
-    CyBool_t partial = state == END_PARTIAL_0 || state == END_PARTIAL_1;
-    unsigned socket = wrap_up(state == END_PARTIAL_1 || state == END_FULL_0);
-    capture_next_frame(partial && needs_zlp ? wrap_up(socket) : socket);
+    unsigned socket = wrap_up(capture_last_socket(state));
+    capture_next_frame(needs_zlp(frames_ended++) && capture_is_partial(state) ? wrap_up(socket) : socket);
 }
 
 static void on_gpif_error(CyU3PPibIntrType type, uint16_t error)
@@ -158,52 +135,18 @@ static void on_frame_timer(uint32_t unused)
     saw_buffer = CyFalse;
 }
 
-static void load_gpif(void)
-{
-    static const uint8_t bus_configs[] = {0x03, 0x67, 0x68, 0x6C};
-    CyU3PPibClock_t clock = {.clkDiv = 2, .clkSrc = CY_U3P_SYS_CLK};
-    CyFxGpifRegValue[BUS_CONFIG] = bus_configs[BUS_BYTES - 1];
-    if (!succeeded(CyU3PPibInit(CyTrue, &clock), "GPIF start") ||
-        !succeeded(CyU3PGpifLoad(&CyFxGpifConfig), "GPIF load"))
-        return;
-    CyU3PGpifInitAddrCounter(1, PICTURE_BYTES / BUS_BYTES - 1, CyFalse, CyTrue, 1);
-    CyU3PGpifInitDataCounter(1, PICTURE_BYTES / BUS_BYTES, CyFalse, CyTrue, 1);
-    CyU3PGpifRegisterSMIntrCallback(on_frame_end);
-    CyU3PPibRegisterCallback(on_gpif_error, CYU3P_PIB_INTR_ERROR);
-}
-
 void stream_init(void)
 {
-    CyU3PEpConfig_t endpoint = {
-        .enable = CyTrue, .epType = CY_U3P_USB_EP_BULK, .pcktSize = 1024, .burstLen = BURST_LENGTH};
-    CyU3PDmaMultiChannelConfig_t dma = {
-        .size = DMA_BUFFER_SIZE,
-        .count = DMA_BUFFER_COUNT,
-        .validSckCount = SOCKETS,
-        .prodSckId = {CY_U3P_PIB_SOCKET_0, CY_U3P_PIB_SOCKET_1},
-        .consSckId = {(CyU3PDmaSocketId_t)(CY_U3P_UIB_SOCKET_CONS_0 + (VIDEO_ENDPOINT & 0x0F))},
-        .prodHeader = HEADER_BYTES,
-        .prodFooter = DMA_BUFFER_SIZE - HEADER_BYTES - PICTURE_BYTES,
-        .dmaMode = CY_U3P_DMA_MODE_BYTE,
-        .notification = CY_U3P_DMA_CB_PROD_EVENT | CY_U3P_DMA_CB_CONS_EVENT,
-        .cb = on_dma_event,
-    };
-    load_gpif();
-    succeeded(CyU3PSetEpConfig(VIDEO_ENDPOINT, &endpoint), "Endpoint set-up");
-    has_channel = succeeded(CyU3PDmaMultiChannelCreate(&channel, CY_U3P_DMA_TYPE_MANUAL_MANY_TO_ONE, &dma),
-                            "Buffer allocation");
+    has_channel = capture_init(CY_U3P_DMA_CB_PROD_EVENT | CY_U3P_DMA_CB_CONS_EVENT, on_dma_event);
+    CyU3PGpifRegisterSMIntrCallback(on_frame_end);
+    CyU3PPibRegisterCallback(on_gpif_error, CYU3P_PIB_INTR_ERROR);
     CyU3PTimerCreate(&frame_timer, on_frame_timer, 0, LEAST_FRAME_TIMEOUT_MS, 0, CYU3P_NO_ACTIVATE);
 }
 
 static void halt_and_empty(void)
 {
     capturing = CyFalse;
-    CyU3PGpifDisable(CyFalse);
-    CyU3PUsbSetEpNak(VIDEO_ENDPOINT, CyTrue);
-    CyU3PBusyWait(NAK_SETTLE_US);
-    CyU3PDmaMultiChannelReset(&channel);
-    CyU3PUsbFlushEp(VIDEO_ENDPOINT);
-    CyU3PUsbSetEpNak(VIDEO_ENDPOINT, CyFalse);
+    capture_halt_and_empty();
 }
 
 static void open_ring(uint8_t frame_id)
@@ -211,6 +154,8 @@ static void open_ring(uint8_t frame_id)
     ring.queued = 0;
     ring.frame_id = frame_id;
     ring.in_frame = ring.owes_zlp = CyFalse;
+    frames_begun = frames_ended = 0;
+    still_frame = NO_STILL;
     trouble = NULL;
     commit_error = CY_U3P_SUCCESS;
     capturing = CyTrue;
@@ -228,6 +173,22 @@ void stream_stop(void)
     LOG("Stream stopped\r\n");
 }
 
+CyBool_t stream_is_on(void)
+{
+    return streaming;
+}
+
+void stream_watch_frames(CyBool_t watches)
+{
+    watches_frames = watches;
+}
+
+void stream_mark_still(const video_mode_t *mode)
+{
+    still_needs_zlp = ends_on_a_packet(mode);
+    still_frame = frames_begun;
+}
+
 CyBool_t stream_has_been_read(void)
 {
     return was_read;
@@ -238,20 +199,11 @@ void stream_start(const video_mode_t *mode)
     stream_stop();
     if (!has_channel)
         return;
-    CyBool_t super = CyU3PUsbGetSpeed() == CY_U3P_SUPER_SPEED;
-    uint32_t rest = frame_bytes(mode) % PICTURE_BYTES;
     uint32_t timeout = CY_U3P_MAX(4 * (mode->interval / 10000), LEAST_FRAME_TIMEOUT_MS);
-    needs_zlp = (HEADER_BYTES + rest) % (super ? 1024 : 512) == 0;
+    video_needs_zlp = ends_on_a_packet(mode);
     streaming = CyTrue;
     was_read = CyFalse;
-
-    /* The chip does not leave a low-power state by itself when it has data. */
-    CyU3PUsbLPMDisable();
-    if (super)
-        CyU3PUsbSetLinkPowerState(CyU3PUsbLPM_U0);
-    else
-        CyU3PUsb2Resume();
-
+    capture_keep_link_awake();
     open_ring(0);
     capture_next_frame(0);
     saw_buffer = CyFalse;

@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
+#include <sys/prctl.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -42,6 +43,16 @@ static bool has_more(const pool_t *pool)
     return pool->started < (interrupt_signal() ? 1 : pool->batch->scenarios->count);
 }
 
+static void run_job(pool_t *pool, const job_t *job)
+{
+    int output = dup(STDOUT_FILENO);
+    dup2(STDERR_FILENO, STDOUT_FILENO); /* the firmware may call printf */
+    job_run(pool->batch, pool->started, job->parts, &pool->outcomes[pool->started]);
+    fflush(stdout);
+    dup2(output, STDOUT_FILENO);
+    close(output);
+}
+
 static bool start_job(pool_t *pool)
 {
     job_t *job = &pool->jobs[pool->started];
@@ -49,9 +60,17 @@ static bool start_job(pool_t *pool)
         if (pool->batch->parts[part] && !(job->parts[part] = tmpfile()))
             return false;
     fflush(NULL);
+    if (pool->batch->stays_in_process) {
+        run_job(pool, job);
+        pool->started++;
+        return true;
+    }
     job->process = fork();
-    if (job->process == 0)
-        job_run(pool->batch, pool->started, job->parts, &pool->outcomes[pool->started]);
+    if (job->process == 0) {
+        prctl(PR_SET_PDEATHSIG, SIGKILL);
+        run_job(pool, job);
+        exit(0);
+    }
     if (job->process < 0)
         return false;
     pool->started++;
@@ -147,6 +166,8 @@ exit_status_t batch_run(batch_t *batch)
         while (pool.gathered < pool.started && pool.jobs[pool.gathered].process == 0)
             gather_job(&pool);
     }
+    if (pool.gathered < pool.started) /* it ran in this process */
+        gather_job(&pool);
     interrupt_catch(NULL, NULL);
     free(pool.jobs);
     if (pool.outcomes != MAP_FAILED)

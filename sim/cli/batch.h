@@ -37,6 +37,7 @@ typedef struct {
     recording_t recording;
     const spectator_t *spectator; /* may be null */
     unsigned jobs;
+    bool stays_in_process;   /* for a debugger; there is one scenario then */
     FILE *parts[PART_COUNT]; /* where each goes; null for nowhere */
 
     size_t by_result[3];

@@ -15,6 +15,7 @@ typedef enum {
 exit_status_t command_run(int argc, char **argv);
 exit_status_t command_view(int argc, char **argv);
 exit_status_t command_check(int argc, char **argv);
+exit_status_t command_init(int argc, char **argv);
 exit_status_t command_gpif(int argc, char **argv);
 
 /* Prints "camsim: " and the message to standard error. Returns EXIT_BAD_INPUT. */

@@ -4,7 +4,6 @@
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/prctl.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -154,9 +153,7 @@ static void on_interrupt(void *run, int number)
 
 void job_run(const batch_t *batch, size_t index, FILE *const *parts, job_outcome_t *outcome)
 {
-    prctl(PR_SET_PDEATHSIG, SIGKILL);
     interrupt_catch(NULL, NULL);
-    dup2(STDERR_FILENO, STDOUT_FILENO); /* the firmware may call printf */
     if (parts[PART_UART])
         setvbuf(parts[PART_UART], NULL, _IONBF, 0);
 
@@ -200,7 +197,6 @@ void job_run(const batch_t *batch, size_t index, FILE *const *parts, job_outcome
     report_free(&report);
     run_destroy(run);
     free_job(&job);
-    exit(0);
 }
 
 void job_report_death(const batch_t *batch, size_t index, FILE *const *parts, int status)

@@ -12,7 +12,7 @@ typedef struct {
 } job_outcome_t;
 
 /* `parts` are the job's own temporary files. */
-_Noreturn void job_run(const batch_t *batch, size_t index, FILE *const *parts, job_outcome_t *outcome);
+void job_run(const batch_t *batch, size_t index, FILE *const *parts, job_outcome_t *outcome);
 
 /* In the parent: the process died, or the firmware called exit, before there was a report. */
 void job_report_death(const batch_t *batch, size_t index, FILE *const *parts, int status);

@@ -15,6 +15,7 @@ static const struct {
     {"run", command_run, "run scenarios and check their expectations"},
     {"view", command_view, "run a scenario in a window"},
     {"check", command_check, "validate a scenario and print each stage's budget"},
+    {"init", command_init, "write a first scenario for a firmware folder"},
     {"gpif", command_gpif, "compile a GPIF II state machine to a header, or decode one"},
 };
 

@@ -1,15 +1,28 @@
 /* camsim run */
+#include <errno.h>
 #include <stdlib.h>
 
 #include "cli/request.h"
+#include "core/files.h"
 
-static const struct option options[] = {REQUEST_OPTIONS, {"jobs", required_argument, NULL, 'j'}, {0}};
+enum {
+    OPTION_NO_FORK = OPTION_FIRST_FREE,
+    OPTION_COVERAGE,
+};
+
+static const struct option options[] = {REQUEST_OPTIONS,
+                                        {"jobs", required_argument, NULL, 'j'},
+                                        {"no-fork", no_argument, NULL, OPTION_NO_FORK},
+                                        {"coverage", required_argument, NULL, OPTION_COVERAGE},
+                                        {0}};
 
 static void print_help(void)
 {
     printf("Usage: camsim run SCENARIO... [OPTION...]\n"
            "Runs scenario files, or folders of them, and checks their expectations.\n\n"
            "%s"
+           "  --coverage DIR       count the firmware's lines as they run, for gcov\n"
+           "  --no-fork            run one scenario in this very process, for gdb\n"
            "  -j, --jobs N         run N scenarios at a time (default 1)\n\n"
            "Example: camsim run scenarios/fx3/host-stall.json --set events.0.for=1ms\n",
            request_help);
@@ -25,19 +38,42 @@ static exit_status_t read_jobs(batch_t *batch)
     return EXIT_PASSED;
 }
 
+static exit_status_t run_all(request_t *request, const char *coverage)
+{
+    if (request->batch.stays_in_process && request->scenarios.count > 1)
+        return complain(
+            "--no-fork takes one scenario, since a firmware's variables start afresh only in a new process.");
+    char *folder = coverage && folder_create(coverage) ? realpath(coverage, NULL) : NULL;
+    if (coverage && !folder)
+        return complain("--coverage: cannot make the folder %s: %s.", coverage, strerror(errno));
+    for (size_t i = 0; i < request->scenarios.count; i++)
+        request->scenarios.items[i].firmware.coverage_folder = folder;
+    exit_status_t status = request_run_and_save(request);
+    free(folder);
+    return status;
+}
+
 exit_status_t command_run(int argc, char **argv)
 {
     request_t request;
     request_init(&request);
+    const char *coverage = NULL;
     exit_status_t status = EXIT_PASSED;
-    for (int code; status == EXIT_PASSED && (code = getopt_long(argc, argv, ":j:h", options, NULL)) != -1;)
-        status = code == 'j' ? read_jobs(&request.batch) : request_read_option(&request, code, argv, options);
+    for (int code; status == EXIT_PASSED && (code = getopt_long(argc, argv, ":j:h", options, NULL)) != -1;) {
+        if (code == OPTION_NO_FORK)
+            request.batch.stays_in_process = true;
+        else if (code == OPTION_COVERAGE)
+            coverage = optarg;
+        else
+            status =
+                code == 'j' ? read_jobs(&request.batch) : request_read_option(&request, code, argv, options);
+    }
 
     if (status == EXIT_PASSED && request.wants_help)
         print_help();
     else if (status == EXIT_PASSED &&
              (status = request_prepare(&request, argv + optind, argc - optind)) == EXIT_PASSED)
-        status = request_run_and_save(&request);
+        status = run_all(&request, coverage);
     request_free(&request);
     return status;
 }

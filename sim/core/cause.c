@@ -6,6 +6,7 @@ const char *const cause_names[CAUSE_COUNT + 1] = {
     [CAUSE_CSI2_ERROR] = "csi2_error",
     [CAUSE_FIRMWARE_FAULT] = "firmware_fault",
     [CAUSE_FIRMWARE_LATENCY] = "firmware_latency",
+    [CAUSE_FLAG_MISMATCH] = "flag_mismatch",
     [CAUSE_FRAME_SIZE_MISMATCH] = "frame_size_mismatch",
     [CAUSE_HOST_BACKPRESSURE] = "host_backpressure",
     [CAUSE_INTERRUPTED] = "interrupted",

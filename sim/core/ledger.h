@@ -45,6 +45,7 @@ typedef enum {
     CLUE_STALE_COMMIT,   /* the buffer had just been sent, and was queued again */
     CLUE_BUFFER_COUNT,   /* the writer changed buffers after `actual` bytes (0: too late), not `expected` */
     CLUE_BUS_WIDTH,      /* the bridge reads `actual` bits, the sensor drives `expected` */
+    CLUE_BYTE_ORDER,     /* the source's is not the bridge's, which is big-endian if `actual` is 1 */
     CLUE_OUT_OF_MEMORY,  /* `expected` bytes were asked for, `actual` were free */
     CLUE_OUT_OF_DESCRIPTORS, /* for `expected` buffers, of `actual` in all */
     CLUE_MERGED_PAYLOAD, /* a payload of `actual` bytes ran into the next frame; packets have `expected` */
@@ -52,13 +53,14 @@ typedef enum {
     CLUE_EARLY_FRAME_MARK, /* in mid-frame, the frame id toggled; or EOF was set, and `actual` is 1 */
     CLUE_HEADER_LENGTH,    /* a header says that it has `actual` bytes, and has `expected` */
     CLUE_ERROR_BIT,
-    CLUE_NOT_WRAPPED_UP,     /* a frame began while a buffer still held `actual` bytes of the one before */
-    CLUE_INTERRUPT_IGNORED,  /* the capture logic interrupted the CPU, and the firmware has no handler */
-    CLUE_FRAME_ADMITTED,     /* a frame began to enter the buffers, whatever became of the one before */
-    CLUE_BAD_HEADER_ECC,     /* in the packet of line `actual`; see CLUE_NO_LINE */
-    CLUE_BAD_PAYLOAD_CRC,    /* the same */
-    CLUE_PIPELINE_SIZE,      /* it was set up for a width of `actual` and a height of `expected` */
-    CLUE_STREAM_OUT_OF_STEP, /* a read for a stream_part_t `expected` got `actual` */
+    CLUE_MID_FRAME_INTERRUPT, /* of the capture logic, `actual` bytes of picture after the one before */
+    CLUE_NOT_WRAPPED_UP,      /* a frame began while a buffer still held `actual` bytes of the one before */
+    CLUE_INTERRUPT_IGNORED,   /* the capture logic interrupted the CPU, and the firmware has no handler */
+    CLUE_FRAME_ADMITTED,      /* a frame began to enter the buffers, whatever became of the one before */
+    CLUE_BAD_HEADER_ECC,      /* in the packet of line `actual`; see CLUE_NO_LINE */
+    CLUE_BAD_PAYLOAD_CRC,     /* the same */
+    CLUE_PIPELINE_SIZE,       /* it was set up for a width of `actual` and a height of `expected` */
+    CLUE_STREAM_OUT_OF_STEP,  /* a read for a stream_part_t `expected` got `actual` */
     CLUE_WRONG_LEADER, /* it has the pixel format `actual`; width and height are the halves of `expected` */
     CLUE_KINDS,
 } clue_kind_t;

@@ -16,7 +16,7 @@ typedef enum {
 typedef struct {
     cause_t cause; /* CAUSE_NONE while all is well */
     char message[4096];
-    char advice[256];
+    char advice[1024];
     char source[256];  /* "file.c:12", or empty */
     uintptr_t address; /* in the firmware, where `source` is yet to be looked up; or 0 */
     sim_time_t at;     /* where a model that runs ahead found it; or 0 for now */
@@ -39,7 +39,8 @@ typedef struct {
     warning_t warnings[16];
     unsigned warning_count;
     polls_t polls;
-    bool camera_gone; /* it ended the run itself, and by design */
+    strings_t stray_sources; /* without which firmware that does not build would */
+    bool camera_gone;        /* it ended the run itself, and by design */
     struct {
         const char *call, *reason; /* null for none */
         uintptr_t address;

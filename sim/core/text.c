@@ -66,6 +66,12 @@ void text_add_printable(text_t *text, const char *string)
     }
 }
 
+void text_add_hex(text_t *text, const uint8_t *bytes, size_t length)
+{
+    for (size_t i = 0; i < length; i++)
+        text_add(text, "%s%02X", i ? " " : "", bytes[i]);
+}
+
 const char *text_string(const text_t *text)
 {
     return text->length ? text->chars : "";

@@ -14,6 +14,7 @@ void text_add_bytes(text_t *text, const void *bytes, size_t length);
 
 /* Adds `string` with U+FFFD in place of control characters (but newline and tab) and of broken UTF-8. */
 void text_add_printable(text_t *text, const char *string);
+void text_add_hex(text_t *text, const uint8_t *bytes, size_t length); /* "55 33 56" */
 const char *text_string(const text_t *text);
 void text_free(text_t *text);
 

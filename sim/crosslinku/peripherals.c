@@ -118,6 +118,7 @@ void peripherals_init(peripherals_t *blocks, sim_t *sim, const peripheral_wires_
     sched_timer_init(&sim->sched, &blocks->uart_timer, RANK_DEVICE, on_uart_empty, blocks);
     sched_timer_init(&sim->sched, &blocks->i2c_timer, RANK_DEVICE, on_i2c_done, blocks);
     flash_init(&blocks->flash, sim);
+    flash_preset(&blocks->flash, FLASH_GUID_ADDRESS, "2AC100000000"); /* FPGA-RD-02319 section 5.6.4.2 */
 }
 
 void peripherals_free(peripherals_t *blocks)

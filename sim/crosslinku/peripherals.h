@@ -3,7 +3,8 @@
  * camsim's. Left out: the UART's receiver, and clock stretching. */
 #pragma once
 
-#include "crosslinku/flash.h"
+#include "crosslinku/bsp/crosslinku.h"
+#include "parts/flash.h"
 #include "sensor/i2c.h"
 
 typedef struct {

@@ -1,18 +1,19 @@
 #include "firmware/build.h"
 
 #include <errno.h>
-#include <fnmatch.h>
 #include <inttypes.h>
 #include <regex.h>
 #include <stdlib.h>
 #include <string.h>
+#include <xxhash.h>
 
 #include "core/cache.h"
 #include "core/files.h"
+#include "firmware/units.h"
 
 #define COMPILER        "gcc"
 #define MAX_ERROR_LINES 12
-#define RECIPE_VERSION  "2" /* raise it when the glue or the link line changes */
+#define RECIPE_VERSION  "4" /* raise it when the glue or the link line changes */
 
 /* -O0 is the SDK's default, keeps source lines exact and leaves delay loops in place. Locals start as zero so
  * that firmware which reads one uninitialised still gives the same report under both engines. Hidden symbols
@@ -35,51 +36,27 @@ typedef struct {
     sim_t *sim;
     const firmware_config_t *config;
     const firmware_target_t *target;
-    strings_t sources, flags, objects, inputs;
-    char *scratch;
+    strings_t sources, flags, inputs;
+    char *replaced_source; /* may be null */
+    units_t units;
+    char *scratch, *result;
+
+    const char *failed_step, *missing_entry; /* of the first failure */
+    text_t failure;
 } build_t;
 
-static bool matches_any(const char *const *patterns, const char *path)
-{
-    for (; patterns && *patterns; patterns++)
-        if (fnmatch(*patterns, path, FNM_LEADING_DIR) == 0 || fnmatch(*patterns, path_name(path), 0) == 0)
-            return true;
-    return false;
-}
-
-void firmware_list_sources(const firmware_config_t *config, const char *const *replaced, strings_t *sources)
+static void add_header_folders(build_t *build)
 {
     strings_t files = {0};
-    folder_list(config->folder, &files);
+    folder_list(build->config->folder, &files);
     for (size_t i = 0; i < files.count; i++) {
-        const char *path = files.items[i];
-        if (ends_with(path, ".c") && !matches_any(replaced, path) &&
-            !matches_any((const char *const *)config->exclude.items, path))
-            strings_add(sources, "%s", path);
+        const char *name = path_name(files.items[i]);
+        char *flag = must_format("-idirafter./%.*s", (int)(name - files.items[i]), files.items[i]);
+        if (name != files.items[i] && ends_with(name, ".h") && !strings_contain(&build->flags, flag))
+            strings_add(&build->flags, "%s", flag);
+        free(flag);
     }
     strings_free(&files);
-}
-
-void firmware_list_files(const firmware_config_t *config, strings_t *paths)
-{
-    for (size_t i = 0; i <= config->include.count; i++) {
-        const char *folder = i == 0 ? config->folder : config->include.items[i - 1];
-        strings_t files = {0};
-        folder_list(folder, &files);
-        for (size_t k = 0; k < files.count; k++)
-            if (ends_with(files.items[k], ".c") || ends_with(files.items[k], ".h"))
-                strings_add(paths, "%s/%s", folder, files.items[k]);
-        strings_free(&files);
-    }
-}
-
-const char *firmware_short_path(const firmware_config_t *config, const char *path)
-{
-    if (starts_with(path, config->folder) && path[strlen(config->folder)] == '/')
-        path += strlen(config->folder) + 1;
-    while (starts_with(path, "./"))
-        path += 2;
-    return path;
 }
 
 static void list_flags(build_t *build)
@@ -97,6 +74,9 @@ static void list_flags(build_t *build)
     strings_add(&build->flags, "-I.");
     for (size_t i = 0; i < config->include.count; i++)
         strings_add(&build->flags, "-I%s", config->include.items[i]);
+    add_header_folders(build);
+    if (config->coverage_folder)
+        strings_add_all(&build->flags, (const char *[]){"--coverage", "-fprofile-abs-path", NULL});
     for (size_t i = 0; i < config->defines.count; i++)
         strings_add(&build->flags, "-D%s", config->defines.items[i]);
     strings_add_all(&build->flags, (const char *const *)config->cflags.items);
@@ -117,7 +97,8 @@ static void add_header_names(text_t *recipe, const char *folder)
 static void write_recipe(const build_t *build, text_t *recipe)
 {
     text_add(recipe, RECIPE_VERSION " %s ", build->config->folder);
-    program_run((char *[]){COMPILER, "--version", NULL}, NULL, recipe);
+    cache_add_program(recipe, COMPILER);
+    text_add(recipe, "%s/", build->replaced_source ? build->replaced_source : "");
     cache_add_to_recipe(recipe, &build->flags);
     cache_add_to_recipe(recipe, &build->sources);
     add_header_names(recipe, build->config->folder);
@@ -126,16 +107,14 @@ static void write_recipe(const build_t *build, text_t *recipe)
 }
 
 /* Keeps the lines that say what is wrong, without the paths that differ from one machine to the next. */
-static void report_failure(build_t *build, const char *step, char *output)
+static void pick_errors(const build_t *build, text_t *errors)
 {
     regex_t located;
     regcomp(&located, "([^:]+:[0-9]+)(:[0-9]+)?: (error|fatal error|undefined reference|multiple definition)",
             REG_EXTENDED);
-    text_t errors = {0};
     fault_t *fault = &build->sim->fault;
-    char *rest = NULL;
+    char *output = must_copy(text_string(&build->failure)), *rest = NULL;
     unsigned kept = 0;
-    char *whole = must_copy(output);
     for (char *line = strtok_r(output, "\n", &rest); line && kept < MAX_ERROR_LINES;
          line = strtok_r(NULL, "\n", &rest)) {
         regmatch_t match[2];
@@ -147,125 +126,91 @@ static void report_failure(build_t *build, const char *step, char *output)
             snprintf(fault->source, sizeof fault->source, "%.*s", (int)(line + match[1].rm_eo - place),
                      place);
         const char *twice = strstr(place, "; ");
-        text_add(&errors, "\n%.*s", twice && strstr(twice, build->scratch) ? (int)(twice - place) : 400,
+        text_add(errors, "\n%.*s", twice && strstr(twice, build->scratch) ? (int)(twice - place) : 400,
                  place);
     }
     regfree(&located);
     if (kept == 0)
-        text_add(&errors, "\n%s", whole);
-    sim_fail(build->sim, CAUSE_FIRMWARE_FAULT,
-             "Correct the source, or adjust firmware.defines, firmware.include, firmware.exclude or "
-             "firmware.cflags in the scenario.",
-             "The firmware does not %s:%s", step, text_string(&errors));
-    text_free(&errors);
-    free(whole);
+        text_add(errors, "\n%s", text_string(&build->failure));
+    free(output);
 }
 
-/* Runs and frees the command. `output` may be null. */
-static bool run_step(build_t *build, const char *step, strings_t *command, text_t *output)
+static void report_failure(const build_t *build)
+{
+    const strings_t *strays = &build->sim->stray_sources;
+    text_t errors = {0}, advice = {0};
+    if (build->missing_entry) {
+        sim_fail(build->sim, CAUSE_FIRMWARE_FAULT,
+                 "Point firmware.source at the folder that holds the application's C files.",
+                 "The firmware does not link: none of its %zu source file%s defines %s().",
+                 build->sources.count, plural(build->sources.count), build->missing_entry);
+        return;
+    }
+    for (size_t i = 0; i < strays->count; i++)
+        text_add(&advice, "%s\"%s\"%s", i ? ", " : "It builds with firmware.exclude set to [",
+                 strays->items[i],
+                 i + 1 < strays->count ? "" : "]. Check that those are the files to leave out.");
+    if (strays->count == 0)
+        text_add(&advice,
+                 "Correct the source, or adjust firmware.defines, firmware.include, firmware.exclude or "
+                 "firmware.cflags in the scenario.");
+    pick_errors(build, &errors);
+    sim_fail(build->sim, CAUSE_FIRMWARE_FAULT, advice.chars, "The firmware does not %s:%s",
+             build->failed_step, text_string(&errors));
+    text_free(&errors);
+    text_free(&advice);
+}
+
+/* Runs and frees the command. */
+static bool run_step(build_t *build, const char *step, strings_t *command)
 {
     text_t printed = {0};
-    text_add_bytes(&printed, "", 0);
     bool ok = program_run(command->items, build->config->folder, &printed) == 0;
-    if (!ok)
-        report_failure(build, step, printed.chars);
-    else if (output)
-        text_add(output, "%s", printed.chars);
+    if (!ok && !build->failed_step) {
+        build->failed_step = step;
+        text_add(&build->failure, "%s", text_string(&printed));
+    }
     text_free(&printed);
     strings_free(command);
     return ok;
 }
 
-static bool compile(build_t *build, size_t index)
+/* `extra` are further flags, until a null pointer. */
+static bool compile(build_t *build, const char *source, const char *object, const char *const *extra,
+                    strings_t *inputs)
 {
-    strings_add(&build->objects, "%s/%zu.o", build->scratch, index);
-    char *depfile = must_format("%s/%zu.d", build->scratch, index);
+    char *depfile = must_format("%s.d", object);
     strings_t command = {0};
     strings_add_all(&command, (const char *const *)build->flags.items);
-    strings_add_all(&command, (const char *[]){"-MMD", "-MT", "x", "-MF", depfile, "-c", "-o",
-                                               build->objects.items[index], NULL});
-    strings_add(&command, "./%s", build->sources.items[index]);
-    bool ok = run_step(build, "compile", &command, NULL);
-    if (ok)
-        cache_read_depfile(depfile, build->config->folder, &build->inputs);
+    strings_add_all(&command, extra);
+    strings_add_all(&command, (const char *[]){"-MMD", "-MT", "x", "-MF", depfile, "-c", "-o", object, NULL});
+    strings_add(&command, "%s%s", *source == '/' ? "" : "./", source);
+    bool ok = run_step(build, "compile", &command);
+    cache_read_depfile(depfile, build->config->folder, inputs);
+    for (size_t i = 0; i < inputs->count; i++)
+        if (!starts_with(inputs->items[i], build->scratch) &&
+            !strings_contain(&build->inputs, inputs->items[i]))
+            strings_add(&build->inputs, "%s", inputs->items[i]);
+    remove(depfile);
     free(depfile);
     return ok;
 }
 
-static bool list_symbols(build_t *build, const char *which, strings_t *symbols)
+static bool compile_sources(build_t *build, const char *dialect)
 {
-    strings_t command = {0};
-    text_t output = {0};
-    strings_add_all(&command, (const char *[]){"nm", "--extern-only", "--format=just-symbols", which, NULL});
-    strings_add_all(&command, (const char *const *)build->objects.items);
-    bool ok = run_step(build, "link", &command, &output);
-    char *rest = NULL;
-    for (char *name = ok ? strtok_r(output.chars, "\n", &rest) : NULL; name;
-         name = strtok_r(NULL, "\n", &rest))
-        if (!strings_contain(symbols, name))
-            strings_add(symbols, "%s", name);
-    text_free(&output);
-    return ok;
-}
-
-static bool is_api(const firmware_target_t *target, const char *symbol)
-{
-    for (const char *const *prefix = target->api_prefixes; *prefix; prefix++)
-        if (starts_with(symbol, *prefix))
-            return symbol[strspn(symbol,
-                                 "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_")] == '\0';
-    return false;
-}
-
-static void write_access_hooks(const firmware_target_t *target, text_t *glue)
-{
-    static const char *const sizes[] = {"1", "2", "4", "8", "16", "_range"};
-    text_add(glue,
-             "void camsim_register_access(unsigned long at, unsigned size, _Bool store, void *caller) {}\n"
-             "#pragma GCC visibility push(hidden)\n"
-             "void __tsan_init(void) {}\n"
-             "void __tsan_atomic_thread_fence(int order) {}\n"
-             "void __tsan_atomic_signal_fence(int order) {}\n");
-    for (size_t i = 0; i < 2 * COUNT_OF(sizes); i++) {
-        const char *size = sizes[i / 2];
-        text_add(glue, "void __tsan_%s%s(unsigned long at, unsigned long size) { if (0",
-                 i % 2 ? "write" : "read", size);
-        for (size_t k = 0; k < COUNT_OF(target->registers); k++)
-            text_add(glue, " || at - %uUL < %u", target->registers[k].base, target->registers[k].size);
-        text_add(glue, ") camsim_register_access(at, %s, %zu, __builtin_return_address(0)); }\n",
-                 *size == '_' ? "size" : size, i % 2);
+    bool ok = true;
+    units_free(&build->units);
+    build->units = (units_t){must_alloc(build->sources.count, sizeof(unit_t)), build->sources.count};
+    for (size_t i = 0; i < build->sources.count; i++) {
+        unit_t *unit = &build->units.items[i];
+        const char *name = path_name(build->sources.items[i]);
+        unit->source = build->sources.items[i];
+        unit->object = must_format("%s/%zu-%.*s.o", build->scratch, i, (int)MIN(strlen(name) - 2, 64), name);
+        unit->is_compiled =
+            compile(build, unit->source, unit->object, (const char *[]){dialect, NULL}, &unit->inputs);
+        ok &= unit->is_compiled;
     }
-    text_add(glue, "#pragma GCC visibility pop\n");
-}
-
-/* The glue exports the entry points, and defines every API function that the firmware uses as one that
- * reports itself as not modelled. Where camsim has the function, the loader prefers camsim's. So a call that
- * is never reached does no harm, and any other missing symbol is an ordinary link error with a line number.
- */
-static bool write_glue(build_t *build, text_t *glue)
-{
-    strings_t used = {0}, defined = {0};
-    bool ok =
-        list_symbols(build, "--undefined-only", &used) && list_symbols(build, "--defined-only", &defined);
-    text_add(glue, "void __sanitizer_cov_trace_pc(void) {}\n"
-                   "void camsim_not_modelled(const char *name, void *caller) {}\n");
-    if (build->target->registers[0].size)
-        write_access_hooks(build->target, glue);
-    for (size_t i = 0; i < used.count; i++)
-        if (is_api(build->target, used.items[i]) && !strings_contain(&defined, used.items[i]))
-            text_add(glue, "void %s(void) { camsim_not_modelled(__func__, __builtin_return_address(0)); }\n",
-                     used.items[i]);
-    for (const char *const *entry = build->target->entry_points; ok && *entry; entry++) {
-        text_add(glue, "int %s(); void *const camsim_entry_%s = %s;\n", *entry, *entry, *entry);
-        ok = strings_contain(&defined, *entry);
-        if (!ok)
-            sim_fail(build->sim, CAUSE_FIRMWARE_FAULT,
-                     "Point firmware.source at the folder that holds the application's C files.",
-                     "The firmware does not link: none of its %zu source file%s defines %s().",
-                     build->sources.count, plural(build->sources.count), *entry);
-    }
-    strings_free(&used);
-    strings_free(&defined);
+    units_read_symbols(&build->units);
     return ok;
 }
 
@@ -276,56 +221,130 @@ static void fail_in_cache(sim_t *sim)
              "The firmware cannot be built, because the build cache cannot be written: %s.", strerror(errno));
 }
 
-static bool link_objects(build_t *build, const char *result)
+/* Frees the text, and returns the path for the caller to free. */
+static char *write_scratch_file(const build_t *build, const char *name, text_t *text)
+{
+    char *path = must_format("%s/%s", build->scratch, name);
+    if (!file_write(path, text->chars, text->length))
+        fail_in_cache(build->sim);
+    text_free(text);
+    return path;
+}
+
+static bool compile_settings(build_t *build)
+{
+    text_t text = {0};
+    glue_write_settings(build->target, &text);
+    char *source = write_scratch_file(build, "settings.c", &text),
+         *object = must_format("%s/settings.o", build->scratch);
+    const char *flags[] = {"-fno-profile-arcs", "-fno-test-coverage",
+                           build->replaced_source ? "-imacros" : NULL, build->replaced_source, NULL};
+    strings_t read = {0};
+    bool ok = compile(build, source, object, flags, &read);
+    strings_free(&read);
+    free(source);
+    free(object);
+    return ok;
+}
+
+static bool link_objects(build_t *build)
 {
     text_t glue = {0};
-    char *glue_path = must_format("%s/glue.c", build->scratch);
-    bool ok = write_glue(build, &glue);
-    if (ok && !file_write(glue_path, glue.chars, glue.length)) {
-        fail_in_cache(build->sim);
-        ok = false;
-    }
-    if (ok) {
-        strings_t command = {0};
-        strings_add_all(&command, (const char *[]){COMPILER, "-shared", "-fPIC", "-O1", "-w", "-Wl,-z,defs",
-                                                   "-o", result, glue_path, NULL});
-        strings_add(&command, "-Wl,-Ttext-segment=%#" PRIxPTR, build->target->load_address);
-        strings_add_all(&command, (const char *const *)build->objects.items);
-        strings_add(&command, "-lm");
-        ok = run_step(build, "link", &command, NULL);
-    }
+    const char *missing = glue_write(&build->units, build->target, build->config->coverage_folder, &glue);
+    char *glue_path = write_scratch_file(build, "glue.c", &glue);
+    if (missing && !build->failed_step)
+        build->missing_entry = missing;
+    strings_t command = {0};
+    strings_add_all(&command, (const char *[]){COMPILER, "-shared", "-fPIC", "-O1", "-w", "-Wl,-z,defs", "-o",
+                                               build->result, glue_path, NULL});
+    strings_add(&command, "-Wl,-Ttext-segment=%#" PRIxPTR, build->target->load_address);
+    for (size_t i = 0; i < build->units.count; i++)
+        if (!build->units.items[i].is_stray)
+            strings_add(&command, "%s", build->units.items[i].object);
+    if (build->target->settings)
+        strings_add(&command, "%s/settings.o", build->scratch);
+    strings_add_all(&command,
+                    (const char *[]){"-lm", build->config->coverage_folder ? "-lgcov" : NULL, NULL});
     free(glue_path);
-    text_free(&glue);
-    return ok;
+    return run_step(build, "link", &command) && !missing;
+}
+
+/* For the advice alone: which of two rival files is meant is the user's to say. */
+static void look_for_strays(build_t *build)
+{
+    if (build->sim->stray_sources.count || !units_mark_strays(&build->units, build->target->entry_points) ||
+        !link_objects(build))
+        return;
+    for (size_t i = 0; i < build->units.count; i++)
+        if (build->units.items[i].is_stray)
+            strings_add(&build->sim->stray_sources, "%s", build->units.items[i].source);
+}
+
+/* Older SDKs' compilers had GNU89's rules for `inline`, and some firmware links only under them. */
+static bool compile_and_link(build_t *build)
+{
+    static const char *const dialects[] = {NULL, "-fgnu89-inline"};
+    if (build->target->settings && !compile_settings(build))
+        return false;
+    for (size_t i = 0; i < COUNT_OF(dialects) && !build->missing_entry; i++) {
+        if (compile_sources(build, dialects[i]) && link_objects(build))
+            return true;
+        look_for_strays(build);
+        if (build->sim->stray_sources.count)
+            break;
+    }
+    return false;
+}
+
+/* gcov needs the notes that lie beside the objects, so a build for coverage keeps its folder. */
+static bool make_scratch(build_t *build, const char *cache, const text_t *recipe)
+{
+    if (!build->config->coverage_folder) {
+        build->scratch = must_format("%s/build-XXXXXX", cache);
+        return mkdtemp(build->scratch);
+    }
+    build->scratch = must_format("%s/%s-%08x", build->config->coverage_folder, build->config->name,
+                                 (unsigned)XXH3_64bits(recipe->chars, recipe->length));
+    folder_remove(build->scratch);
+    return folder_create(build->scratch);
 }
 
 static char *build_afresh(build_t *build, const char *cache, const text_t *recipe)
 {
-    build->scratch = must_format("%s/build-XXXXXX", cache);
-    if (!mkdtemp(build->scratch))
+    if (!make_scratch(build, cache, recipe))
         return NULL;
-    char *result = must_format("%s/firmware.so", build->scratch), *path = NULL;
-    bool ok = true;
-    for (size_t i = 0; ok && i < build->sources.count; i++)
-        ok = compile(build, i);
-    if (ok && link_objects(build, result))
-        path = cache_store(cache, recipe, &build->inputs, result);
+    build->result = must_format("%s/firmware.so", build->scratch);
+    char *path = NULL;
+    if (compile_and_link(build))
+        path = cache_store(cache, recipe, &build->inputs, build->result);
+    else
+        report_failure(build);
     int reason = errno;
-    folder_remove(build->scratch);
-    free(result);
+    if (!path || !build->config->coverage_folder)
+        folder_remove(build->scratch);
     errno = reason;
     return path;
+}
+
+static char *choose_cache(const firmware_config_t *config)
+{
+    if (!config->coverage_folder)
+        return cache_folder();
+    char *folder = must_format("%s/.builds", config->coverage_folder);
+    folder_create(folder);
+    return folder;
 }
 
 char *firmware_build(sim_t *sim, const firmware_config_t *config, const firmware_target_t *target)
 {
     build_t build = {.sim = sim, .config = config, .target = target};
     firmware_list_sources(config, target->replaced_sources, &build.sources);
+    build.replaced_source = firmware_replaced_source(config, target->replaced_sources);
     list_flags(&build);
     text_t recipe = {0};
     write_recipe(&build, &recipe);
 
-    char *cache = cache_folder();
+    char *cache = choose_cache(config);
     int lock = cache ? cache_lock(cache, &recipe) : -1;
     char *path = cache ? cache_find(cache, &recipe) : NULL;
     if (cache && !path)
@@ -339,7 +358,10 @@ char *firmware_build(sim_t *sim, const firmware_config_t *config, const firmware
     text_free(&recipe);
     strings_free(&build.sources);
     strings_free(&build.flags);
-    strings_free(&build.objects);
+    units_free(&build.units);
+    text_free(&build.failure);
+    free(build.result);
+    free(build.replaced_source);
     strings_free(&build.inputs);
     return path;
 }

@@ -11,6 +11,7 @@ typedef struct {
     strings_t defines, include, exclude, cflags;
     double cpu_scale;
     bool is_builtin;
+    const char *coverage_folder; /* absolute; or null. It comes from the command line */
 } firmware_config_t;
 
 /* What a platform adds. The lists end with a null pointer. */
@@ -18,6 +19,8 @@ typedef struct {
     const char *headers; /* a folder of the product */
     const char *const *cflags;
     const char *const *replaced_sources; /* names of vendor files whose job the simulator does */
+    const char *const *settings;         /* macros that those files define, for image_setting; or null */
+    const char *usual_settings;          /* the header that has them when the folder has no such file */
     const char *const *api_prefixes;     /* a function named so is the platform's to provide */
     const char *const *entry_points;
     uintptr_t load_address;
@@ -31,6 +34,9 @@ char *firmware_build(sim_t *sim, const firmware_config_t *config, const firmware
 
 /* The C files that would be compiled, relative to the folder. */
 void firmware_list_sources(const firmware_config_t *config, const char *const *replaced, strings_t *sources);
+
+/* The first that is left out for being one of `replaced`, for the caller to free; or null. */
+char *firmware_replaced_source(const firmware_config_t *config, const char *const *replaced);
 
 /* The full paths of all C files and headers in the folder and the include folders, compiled or not. */
 void firmware_list_files(const firmware_config_t *config, strings_t *paths);

@@ -27,6 +27,7 @@ void cpu_init(cpu_t *cpu, sim_t *sim, const image_t *image, const cpu_costs_t *c
                    .image = image,
                    .costs = costs,
                    .scale = scale,
+                   .first_stack = stack_address,
                    .next_stack = stack_address,
                    .interrupt_place = {.context = "an interrupt handler"},
                    .place = &cpu->interrupt_place};
@@ -69,7 +70,7 @@ static void fire_events(cpu_t *cpu)
         sched_step(sched);
         cpu->in_models = false;
     }
-    if (sched->stopped)
+    if (sched->stopped || cpu->is_in_reset)
         coroutine_switch(&cpu->on_stack->coroutine, &cpu->outside);
 }
 
@@ -112,7 +113,7 @@ static cpu_thread_t *most_urgent(cpu_t *cpu)
 {
     cpu_thread_t *best = NULL;
     for (cpu_thread_t *thread = cpu->threads; thread < cpu->threads + cpu->thread_count; thread++)
-        if (thread->ready && (!best || precedence(thread) < precedence(best)))
+        if (thread->ready && !thread->suspended && (!best || precedence(thread) < precedence(best)))
             best = thread;
     return best;
 }
@@ -251,12 +252,43 @@ void cpu_wake(cpu_t *cpu, cpu_thread_t *thread)
 
 void cpu_raise(cpu_t *cpu, unsigned interrupt)
 {
-    cpu->pending |= 1U << interrupt;
+    *(cpu->holds_interrupts ? &cpu->held : &cpu->pending) |= 1U << interrupt;
+}
+
+void cpu_hold_interrupts(cpu_t *cpu, bool holds)
+{
+    uint32_t raised = cpu->pending | cpu->held;
+    cpu->holds_interrupts = holds;
+    cpu->held = holds ? raised : 0;
+    cpu->pending = holds ? 0 : raised;
+}
+
+void cpu_reset_now(cpu_t *cpu)
+{
+    cpu->is_in_reset = true;
+    coroutine_abandon_for(&cpu->outside);
+}
+
+void cpu_forget_threads(cpu_t *cpu)
+{
+    for (cpu_thread_t *thread = cpu->threads; thread < cpu->threads + cpu->thread_count; thread++) {
+        sched_cancel(&cpu->sim->sched, &thread->deadline);
+        munmap((void *)thread->coroutine.stack, STACK_SIZE);
+    }
+    cpu->thread_count = cpu->pending = cpu->held = 0;
+    cpu->next_stack = cpu->first_stack;
+    cpu->running = cpu->on_stack = NULL;
+    cpu->in_interrupt = cpu->holds_interrupts = cpu->is_in_reset = false;
+    cpu->finish_store = NULL;
+    show_context(cpu);
+    cpu_left_firmware(cpu);
 }
 
 void cpu_block(cpu_t *cpu, const void *object)
 {
     cpu_thread_t *self = cpu->running;
+    if (cpu->holds_interrupts)
+        cpu_hold_interrupts(cpu, false); /* the mask is a thread's own */
     self->ready = false;
     self->waits_for = object;
     cpu_go_to_back(cpu, self);

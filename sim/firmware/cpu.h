@@ -34,7 +34,7 @@ typedef struct {
     char name[48], short_name[37]; /* with and without the word "thread" */
     unsigned priority;             /* 0 is the highest */
     unsigned threshold;            /* once it runs, only a priority above this one pre-empts it */
-    bool ready, mid_run;
+    bool ready, mid_run, suspended;
     uint64_t turn;          /* among equals, the lowest goes first */
     const void *waits_for;  /* while it is not ready */
     sched_timer_t deadline; /* of cpu_sleep_until */
@@ -54,7 +54,7 @@ typedef struct cpu {
     uint32_t hz;
     uint64_t cycle_time; /* in 1/1024 ps, scaled */
     sim_time_t block_time;
-    uintptr_t next_stack;
+    uintptr_t first_stack, next_stack;
     uintptr_t registers, registers_size; /* the chip's register window, which is not mapped */
 
     /* Where registers are trapped. A hook runs before its access, so a store is finished at the next hook. */
@@ -71,6 +71,9 @@ typedef struct cpu {
 
     cpu_interrupt_t interrupts[CPU_MAX_INTERRUPTS]; /* 0 is the most urgent */
     uint32_t pending;
+    uint32_t held; /* those that came while `holds_interrupts` */
+    bool holds_interrupts;
+    bool is_in_reset; /* cpu_run returns as soon as it can */
     bool in_interrupt, ready_changed;
     cpu_place_t interrupt_place, *place;
 
@@ -103,6 +106,9 @@ bool cpu_is_stack(const cpu_t *cpu, uintptr_t address);
 /* Runs until the scheduler is stopped. It can be called again unless the run has a fault. */
 void cpu_run(cpu_t *cpu);
 
+/* After cpu_run has returned for a reset: forgets every thread and interrupt. */
+void cpu_forget_threads(cpu_t *cpu);
+
 /* Callable from anywhere. Neither switches threads by itself. */
 void cpu_wake(cpu_t *cpu, cpu_thread_t *thread);
 void cpu_raise(cpu_t *cpu, unsigned interrupt);
@@ -130,6 +136,7 @@ static inline void cpu_finish_store(cpu_t *cpu)
     }
 }
 
+void cpu_hold_interrupts(cpu_t *cpu, bool holds);
 void cpu_block(cpu_t *cpu, const void *object);
 void cpu_sleep_until(cpu_t *cpu, sim_time_t time);
 void cpu_go_to_back(cpu_t *cpu, cpu_thread_t *thread);
@@ -145,6 +152,9 @@ static inline void cpu_left_firmware(cpu_t *cpu)
 
 /* Ends the run, after sim_fail, and blames the line that the CPU is at. */
 _Noreturn void cpu_abort(cpu_t *cpu);
+
+/* Has cpu_run return, for a reset. */
+_Noreturn void cpu_reset_now(cpu_t *cpu);
 
 /* For reports. */
 sim_time_t cpu_busy_time(const cpu_t *cpu);

@@ -17,13 +17,20 @@ static int find_extent(struct dl_phdr_info *object, size_t size, void *owner)
         return 0;
     image->bias = object->dlpi_addr;
     image->start = UINTPTR_MAX;
+    uintptr_t constant_end = 0, initialised_end = 0;
     for (unsigned i = 0; i < object->dlpi_phnum; i++) {
         const ElfW(Phdr) *segment = &object->dlpi_phdr[i];
         if (segment->p_type == PT_LOAD) {
             image->start = MIN(image->start, image->bias + segment->p_vaddr);
             image->end = MAX(image->end, image->bias + segment->p_vaddr + segment->p_memsz);
+            initialised_end = image->bias + segment->p_vaddr + segment->p_filesz;
+        } else if (segment->p_type == PT_GNU_RELRO) {
+            constant_end = image->bias + segment->p_vaddr + segment->p_memsz;
         }
     }
+    image->data = (uint8_t *)constant_end; // NOLINT(performance-no-int-to-ptr)
+    image->initialised_size = initialised_end - constant_end;
+    image->data_size = image->end - constant_end;
     return 1;
 }
 
@@ -41,11 +48,30 @@ bool image_load(image_t *image, sim_t *sim, const firmware_config_t *config, con
         return false;
     }
     dl_iterate_phdr(find_extent, image);
+    image->first_data = memcpy(must_alloc(image->data_size, 1), image->data, image->data_size);
     return true;
+}
+
+void image_restart(const image_t *image, bool reload)
+{
+    void (*save_coverage)(void) = dlsym(image->library, "camsim_save_coverage");
+    size_t kept = reload ? 0 : image->initialised_size;
+    if (save_coverage)
+        save_coverage();
+    memcpy(image->data + kept, image->first_data + kept, image->data_size - kept);
+}
+
+uint32_t image_setting(const image_t *image, const char *name)
+{
+    char *symbol = must_format("camsim_setting_%s", name);
+    const unsigned long *value = dlsym(image->library, symbol);
+    free(symbol);
+    return value ? (uint32_t)*value : 0;
 }
 
 void image_free(image_t *image)
 {
+    free(image->first_data);
     free(image->path);
 }
 

@@ -8,12 +8,20 @@ typedef struct {
     char *path;
     void *library;
     uintptr_t start, end;
-    uintptr_t bias; /* what the loader added to the addresses in the file */
+    uintptr_t bias;             /* what the loader added to the addresses in the file */
+    uint8_t *data, *first_data; /* its variables, and a copy from before it ran */
+    size_t initialised_size, data_size;
 } image_t;
 
 /* Builds the firmware unless it is cached. On failure the reason is in `sim->fault`. */
 bool image_load(image_t *image, sim_t *sim, const firmware_config_t *config, const firmware_target_t *target);
 void image_free(image_t *image);
+
+/* Zeroes the variables that start-up code does. With `reload`, the others get their first values back too. */
+void image_restart(const image_t *image, bool reload);
+
+/* The value of one of the target's settings; 0 if the firmware does not have it. */
+uint32_t image_setting(const image_t *image, const char *name);
 
 /* One of the target's entry points. */
 void (*image_entry(const image_t *image, const char *name))(void);

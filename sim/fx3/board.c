@@ -5,9 +5,8 @@
 #include <string.h>
 
 #include "fx3/gpif/state_names.h"
+#include "fx3/gpif/survey.h"
 #include "fx3/sdk/runtime.h"
-
-#define SENSOR_RESET_PIN 22 /* active low */
 
 /* Low enough for every pointer that the firmware can hold to fit in 32 bits. */
 #define IMAGE_ADDRESS 0x41000000U
@@ -23,6 +22,7 @@ typedef struct {
     gpif_t gpif;
     gpif_names_t state_names;
     fx3_usb_t usb;
+    flash_t flash;
     sdk_t sdk;
 } board_t;
 
@@ -30,10 +30,14 @@ static const firmware_target_t target = {
     .headers = "sim/fx3/sdk/include",
     .cflags =
         (const char *const[]){"-funsigned-char", "-fshort-enums", "-D__CYU3P_TX__=1", "-DCYU3P_FX3", NULL},
-    .replaced_sources = (const char *const[]){"cyfxtx.c", NULL},
+    .replaced_sources = (const char *const[]){"cyfxtx*.c", NULL},
+    .settings =
+        (const char *const[]){"CY_U3P_MEM_HEAP_BASE", "CY_U3P_MEM_HEAP_SIZE", "CY_U3P_SYS_MEM_TOP", NULL},
+    .usual_settings = "usual_heaps.h",
     .api_prefixes = (const char *const[]){"CyU3P", "CyFx3", "CyCx3", "tx_", NULL},
     .entry_points = (const char *const[]){"main", "CyFxApplicationDefine", NULL},
     .load_address = IMAGE_ADDRESS,
+    .registers = {{FX3_REGISTERS_BASE, FX3_MAPPED_REGISTERS}},
 };
 
 static void raise_gpif(void *cpu)
@@ -51,15 +55,32 @@ static void raise_usb(void *cpu)
     cpu_raise(cpu, INTERRUPT_USB);
 }
 
-static void on_pin(void *sensor, unsigned pin, bool level)
+static void on_power(void *unused, bool is_on)
 {
-    if (pin == SENSOR_RESET_PIN)
-        sensor_set_reset(sensor, !level);
+    (void)unused;
+    sdk_set_power(is_on);
 }
 
-static void on_clock_out(void *sensor, uint32_t hz)
+static uint32_t control_pins(uint64_t gpios)
 {
-    sensor_follow_clock(sensor, hz);
+    uint32_t pins = 0;
+    for (unsigned pin = 0; pin < GPIF_CTL_PINS; pin++)
+        pins |= (uint32_t)(gpios >> gpif_pin_gpio(pin) & 1) << pin;
+    return pins;
+}
+
+static void connect_sensor(board_t *board)
+{
+    sensor_t *sensor = board->parts.sensor;
+    const sensor_config_t *config = sensor->config;
+    bool has_sync = config->model != SENSOR_STREAM;
+    board->gpif.wiring = (gpif_wiring_t){has_sync ? control_pins(1ULL << config->fv_gpio) : 0,
+                                         has_sync ? control_pins(1ULL << config->lv_gpio) : 0,
+                                         control_pins(config->pins.levels),
+                                         config->is_big_endian,
+                                         config->waits,
+                                         config->model == SENSOR_FIFO_MASTER ? &sensor->master : NULL};
+    sensor_connect(sensor, &board->gpif.domain);
 }
 
 static void wire(board_t *board)
@@ -77,25 +98,29 @@ static void wire(board_t *board)
     gpif_init(&board->gpif, sim, &sensor->raster, &board->dma);
     gpif_names_init(&board->state_names, &board->gpif, board->parts.firmware);
     fx3_usb_init(&board->usb, board->parts.link, &board->dma);
-    sensor_connect(sensor, &board->gpif.domain);
+    connect_sensor(board);
+    flash_init(&board->flash, sim);
     ledger_add(&sim->ledger, &board->gpif.stage);
     ledger_add(&sim->ledger, &board->dma.stage);
 
     board->gpif.raise = raise_gpif;
     board->dma.raise = raise_dma;
+    board->dma.is_memory = sdk_is_ram;
     board->usb.raise = raise_usb;
+    board->usb.on_power = on_power;
     board->gpif.owner = board->dma.owner = board->usb.owner = cpu;
 
-    board->sdk = (sdk_t){
-        .sim = sim,
-        .cpu = cpu,
-        .memory = &board->memory,
-        .dma = &board->dma,
-        .gpif = &board->gpif,
-        .usb = &board->usb,
-        .pins = {.i2c = &sensor->i2c, .on_gpio = on_pin, .on_clock_out = on_clock_out, .owner = sensor},
-        .on_uart = board->parts.on_uart,
-        .uart_listener = board->parts.listener};
+    board->sdk = (sdk_t){.sim = sim,
+                         .cpu = cpu,
+                         .memory = &board->memory,
+                         .dma = &board->dma,
+                         .gpif = &board->gpif,
+                         .usb = &board->usb,
+                         .sensor = sensor,
+                         .flash = &board->flash,
+                         .outside = sensor->config->pins,
+                         .on_uart = board->parts.on_uart,
+                         .uart_listener = board->parts.listener};
 }
 
 static void *create(const board_parts_t *parts)
@@ -108,13 +133,33 @@ static void *create(const board_parts_t *parts)
         sim_fail(parts->sim, CAUSE_NOT_MODELLED, "Run again, without any tool that preloads libraries.",
                  "The FX3's RAM cannot be mapped at its address, 0x%08X: %s.", FX3_RAM_BASE, strerror(errno));
     else if (image_load(&board->image, parts->sim, parts->firmware, &target))
-        sdk_power_on(&board->sdk, &board->image);
+        sdk_power_on(&board->sdk);
     return board;
 }
 
-static void run(void *board)
+static void run(void *owner)
 {
-    cpu_run(&((board_t *)board)->cpu);
+    board_t *board = owner;
+    for (cpu_run(&board->cpu); board->cpu.is_in_reset && !board->parts.sim->sched.stopped;
+         cpu_run(&board->cpu))
+        sdk_reboot();
+}
+
+static void drive_gpio(void *owner, unsigned pin, bool level)
+{
+    board_t *board = owner;
+    pin_levels_t *pins = &board->sdk.outside;
+    pins->driven |= 1ULL << pin;
+    pins->levels = (pins->levels & ~(1ULL << pin)) | (uint64_t)level << pin;
+    domain_disturb(&board->gpif.domain);
+    board->gpif.wiring.levels = control_pins(pins->levels);
+    gpio_look_at(pin);
+}
+
+static void type_on_uart(void *owner, const char *text)
+{
+    (void)owner;
+    uart_type(text);
 }
 
 static const cpu_t *cpu_of(const void *board)
@@ -132,12 +177,22 @@ static void report(const void *owner, cJSON *root)
         if (board->gpif.interrupt_counts[state])
             cJSON_AddNumberToObject(interrupts, name, (double)board->gpif.interrupt_counts[state]);
     }
+    cJSON_AddNumberToObject(cJSON_GetObjectItem(root, "cpu"), "resets", board->sdk.resets);
+}
+
+static port_survey_t survey(const void *owner)
+{
+    const board_t *board = owner;
+    port_survey_t port = gpif_survey(&board->gpif);
+    port.own_clock_hz = board->parts.sensor->board_clock_hz;
+    return port;
 }
 
 static void destroy(void *owner)
 {
     board_t *board = owner;
-    dma_driver_free(&board->sdk.dma_driver);
+    sdk_free(&board->sdk);
+    flash_free(&board->flash);
     dma_free(&board->dma);
     gpif_names_free(&board->state_names);
     if (board->has_memory)
@@ -148,11 +203,14 @@ static void destroy(void *owner)
 
 const platform_t fx3_platform = {
     .name = "fx3",
+    .telltale = "CyFxApplicationDefine",
+    .survey = survey,
     .default_firmware = "fx3-uvc",
     .firmware_prefix = "fx3-",
     .firmware_target = &target,
     .default_sensor = SENSOR_MT9M114,
-    .sensors = 1U << SENSOR_NONE | 1U << SENSOR_PARALLEL | 1U << SENSOR_MT9M114,
+    .sensors = 1U << SENSOR_NONE | 1U << SENSOR_PARALLEL | 1U << SENSOR_STREAM | 1U << SENSOR_FIFO_MASTER |
+               1U << SENSOR_MT9M114,
     .max_pixel_clock_hz =
         100800000, /* the data sheet says 100 MHz, and the vendor's own examples run at this */
     .words =
@@ -176,6 +234,9 @@ const platform_t fx3_platform = {
     .create = create,
     .run = run,
     .cpu = cpu_of,
+    .drive_gpio = drive_gpio,
+    .type_on_uart = type_on_uart,
+    .can_reconnect = true,
     .report = report,
     .destroy = destroy,
 };

@@ -10,6 +10,7 @@ static const struct {
     {DMA_BLOCK_GPIF, 0, 32, "gpif"},
     {DMA_BLOCK_USB_IN, 32, 16, "usb_in"},
     {DMA_BLOCK_USB_OUT, 48, 16, "usb_out"},
+    {DMA_BLOCK_SERIAL, 64, 8, "serial"},
 };
 
 dma_socket_t *dma_socket(dma_t *dma, uint16_t id)
@@ -29,6 +30,33 @@ void dma_track(dma_t *dma, uint16_t producer_descriptor, uint16_t consumer_descr
 {
     dma->buffer_of[producer_descriptor] = dma->buffer_of[consumer_descriptor] = producer_descriptor;
     dma->buffers[producer_descriptor].ring_index = ring_index;
+    dma->buffers[producer_descriptor].is_shared = false;
+}
+
+void dma_share(dma_t *dma, uint16_t producer_descriptor, uint16_t another_consumers)
+{
+    dma->buffer_of[another_consumers] = producer_descriptor;
+    dma->buffers[producer_descriptor].is_shared = true;
+}
+
+void dma_note_copy(dma_t *dma, uint16_t descriptor, uint32_t to, uint32_t from, uint32_t length)
+{
+    dma_buffer_t *target = buffer_of(dma, descriptor);
+    for (dma_buffer_t *source = dma->buffers; source < dma->buffers + DMA_DESCRIPTORS; source++) {
+        if (origins_empty(&source->origins) || source == target ||
+            from - source->front >= origins_length(&source->origins))
+            continue;
+        uint32_t end = target->front + (uint32_t)origins_length(&target->origins);
+        if (origins_empty(&target->origins))
+            end = target->front = to;
+        if (to < end)
+            return;
+        stage_drop_front(&dma->stage, &source->origins, from - source->front, DROP_NOT_COMMITTED);
+        origins_append(&target->origins, origin_none(to - end));
+        source->front = from + (uint32_t)MIN(length, origins_length(&source->origins));
+        origins_move(&target->origins, &source->origins, length);
+        return;
+    }
 }
 
 void dma_mark(dma_t *dma, uint16_t descriptor, buffer_state_t state)
@@ -76,8 +104,17 @@ static void flag(dma_socket_t *socket, unsigned flags)
 {
     dma_t *dma = socket->dma;
     socket->flags |= flags;
-    dma->flagged |= 1ULL << (socket - dma->sockets);
+    size_t index = (size_t)(socket - dma->sockets);
+    dma->flagged[index / 64] |= 1ULL << index % 64;
     dma->raise(dma->owner);
+}
+
+static void suspend(dma_socket_t *socket)
+{
+    sched_cancel(&socket->dma->sim->sched, &socket->pause);
+    signal_set(&socket->state, SOCKET_SUSPENDED);
+    socket->starved = true;
+    flag(socket, SOCKET_FLAG_SUSPENDED);
 }
 
 void dma_close_buffer(dma_socket_t *socket)
@@ -89,9 +126,12 @@ void dma_close_buffer(dma_socket_t *socket)
     bool automatic = own & DMA_SYNC_EVENT;
     if (socket->producer) {
         socket->buffer->filling = false;
-        descriptor->size = socket->done << 16 | (descriptor->size & DMA_CAPACITY) | DMA_OCCUPIED;
+        descriptor->size = socket->done << 16 | (descriptor->size & DMA_CAPACITY) | DMA_OCCUPIED |
+                           (socket->ends_packet ? DMA_EOP : 0);
+        socket->ends_packet = false;
     } else {
-        dma_forget_contents(dma, socket->descriptor, DROP_NOT_COMMITTED);
+        if (!socket->buffer->is_shared)
+            dma_forget_contents(dma, socket->descriptor, DROP_NOT_COMMITTED);
         descriptor->size &= ~(uint32_t)DMA_OCCUPIED;
     }
     dma_mark(dma, socket->descriptor,
@@ -102,11 +142,15 @@ void dma_close_buffer(dma_socket_t *socket)
     socket->descriptor = (uint16_t)(descriptor->chain >> own_half);
     socket->starved = !is_usable(socket);
     socket->remaining -= MIN(socket->remaining, socket->counts_buffers ? 1 : socket->done);
+    socket->moved += socket->counts_buffers ? 1 : socket->done;
     if (own & DMA_SYNC_INTERRUPT)
         flag(socket, SOCKET_FLAG_BUFFER);
     if (socket->finite && socket->remaining == 0) {
         signal_set(&socket->state, SOCKET_DISABLED);
         flag(socket, SOCKET_FLAG_FINISHED);
+    } else if (socket->suspension == SUSPEND_AFTER_BUFFER ||
+               (socket->suspension == SUSPEND_AFTER_EOP && descriptor->size & DMA_EOP)) {
+        suspend(socket);
     } else {
         begin_loading(socket);
     }
@@ -115,10 +159,16 @@ void dma_close_buffer(dma_socket_t *socket)
         dma_signal(partner);
 }
 
+void dma_end_packet(dma_socket_t *socket)
+{
+    socket->ends_packet = true;
+    dma_close_buffer(socket);
+}
+
 static void wrap_up_now(dma_socket_t *socket)
 {
     dma_buffer_t *buffer = socket->buffer;
-    uint32_t odd = socket->done % DMA_WRAP_UP_UNIT;
+    uint32_t odd = socket->id >> 8 == DMA_BLOCK_GPIF ? socket->done % DMA_WRAP_UP_UNIT : 0;
     socket->wrap_up = false;
     socket->done -= odd;
     if (odd) {
@@ -149,9 +199,18 @@ static void load_descriptor(void *owner)
     if (socket->finite && !socket->counts_buffers)
         socket->length = MIN(socket->length, socket->remaining);
     socket->done = 0;
-    if (socket->producer && (socket->length == 0 || !fx3_is_ram(socket->address, socket->length))) {
+    bool is_partial = !socket->producer && socket->length < (descriptor->size & DMA_CAPACITY);
+    if (socket->suspension == SUSPEND_BEFORE_PARTIAL && is_partial && !socket->was_resumed) {
+        suspend(socket);
+        return;
+    }
+    socket->was_resumed = false;
+    bool is_memory = fx3_is_ram(socket->address, socket->length) ||
+                     (dma->is_memory && dma->is_memory(socket->address, socket->length));
+    if (socket->length ? !is_memory : socket->producer) {
         sim_fail(dma->sim, CAUSE_FIRMWARE_FAULT, "Look for a stray write to the first 12 KiB of RAM.",
-                 "DMA descriptor %u was overwritten: it no longer points to a buffer.", socket->descriptor);
+                 "DMA descriptor %u was overwritten, or never set up: it does not point to a buffer.",
+                 socket->descriptor);
         return;
     }
     signal_set(&socket->state, SOCKET_ACTIVE);
@@ -172,6 +231,7 @@ void dma_enable(dma_socket_t *socket, bool producer, uint16_t descriptor, uint32
     socket->descriptor = descriptor;
     socket->finite = count != 0;
     socket->remaining = count;
+    socket->moved = 0;
     socket->counts_buffers = counts_buffers;
     begin_loading(socket);
 }
@@ -183,7 +243,7 @@ void dma_disable(dma_socket_t *socket)
     signal_set(&socket->state, SOCKET_DISABLED);
     if (socket->producer && socket->buffer)
         socket->buffer->filling = false;
-    socket->wrap_up = socket->starved = false;
+    socket->wrap_up = socket->starved = socket->was_resumed = false;
     socket->flags = 0;
 }
 
@@ -191,6 +251,26 @@ void dma_signal(dma_socket_t *socket)
 {
     if (socket->state.value == SOCKET_STALLED)
         begin_loading(socket);
+}
+
+void dma_set_suspension(dma_socket_t *socket, dma_suspension_t when)
+{
+    announce_change(socket);
+    socket->suspension = when;
+    bool is_idle =
+        socket->state.value == SOCKET_STALLED || (socket->state.value == SOCKET_ACTIVE && socket->done == 0);
+    if (when == SUSPEND_AFTER_BUFFER && is_idle)
+        suspend(socket);
+}
+
+void dma_resume(dma_socket_t *socket)
+{
+    if (socket->state.value != SOCKET_SUSPENDED)
+        return;
+    socket->was_resumed = socket->suspension == SUSPEND_BEFORE_PARTIAL;
+    if (socket->suspension == SUSPEND_AFTER_BUFFER)
+        socket->suspension = SUSPEND_NEVER;
+    begin_loading(socket);
 }
 
 void dma_wrap_up(dma_socket_t *socket)
@@ -242,6 +322,8 @@ const uint8_t *dma_read(dma_socket_t *socket, uint32_t length, origins_t *origin
     socket->done += length;
     if (buffer->ring_index >= 0)
         dma->ring->unsent = dma_room(socket);
+    if (!origins)
+        return fx3_pointer(address);
 
     if (address > buffer->front) {
         uint32_t skipped = (uint32_t)MIN(address - buffer->front, origins_length(&buffer->origins));
@@ -269,7 +351,7 @@ static uint64_t picture_bytes_in_buffers(const void *owner)
 
 void dma_init(dma_t *dma, sim_t *sim, ring_t *ring)
 {
-    static const char *const state_names[] = {"disabled", "loading", "stalled", "active"};
+    static const char *const state_names[] = {"disabled", "loading", "stalled", "active", "suspended"};
     *dma = (dma_t){.sim = sim, .ring = ring};
     stage_init(&dma->stage, "dma", picture_bytes_in_buffers, dma);
     for (unsigned i = 0; i < DMA_DESCRIPTORS; i++)
@@ -280,7 +362,7 @@ void dma_init(dma_t *dma, sim_t *sim, ring_t *ring)
             char name[24];
             snprintf(name, sizeof name, "%s%u", blocks[block].name, number);
             *socket = (dma_socket_t){.dma = dma, .id = (uint16_t)(blocks[block].block << 8 | number)};
-            signal_init(&socket->state, &sim->trace, "sockets", name, 2);
+            signal_init(&socket->state, &sim->trace, "sockets", name, 3);
             socket->state.names = state_names;
             sched_timer_init(&sim->sched, &socket->pause, RANK_DEVICE, load_descriptor, socket);
         }

@@ -1,5 +1,5 @@
 /* The FX3's DMA sockets, following descriptor chains in RAM (AN75779 sections 3.3 and 4).
- * Left out: suspending, the time that the RAM bus takes, and the small FIFOs between a socket and its block.
+ * Left out: the time that the RAM bus takes, and the small FIFOs between a socket and its block.
  */
 #pragma once
 
@@ -41,7 +41,7 @@ enum {
     DMA_BLOCK_USB_OUT = 4,
     DMA_BLOCKS = 5,
     DMA_BLOCK_CPU = 0x3F,
-    DMA_SOCKETS = 32 + 16 + 16, /* of the GPIF and of USB */
+    DMA_SOCKETS = 32 + 16 + 16 + 8, /* of the GPIF, of USB and of the serial blocks */
 };
 
 enum {
@@ -49,11 +49,20 @@ enum {
     SOCKET_LOADING, /* the pause */
     SOCKET_STALLED, /* its next buffer is full, for a producer; empty, for a consumer */
     SOCKET_ACTIVE,
+    SOCKET_SUSPENDED,
 };
+
+typedef enum {
+    SUSPEND_NEVER,
+    SUSPEND_AFTER_EOP,
+    SUSPEND_AFTER_BUFFER,
+    SUSPEND_BEFORE_PARTIAL,
+} dma_suspension_t;
 
 enum {
     SOCKET_FLAG_BUFFER = 1,
     SOCKET_FLAG_FINISHED = 2, /* the whole of a finite transfer */
+    SOCKET_FLAG_SUSPENDED = 4,
 };
 
 /* What the ledger knows of a buffer. Both of its descriptors lead here. */
@@ -62,6 +71,7 @@ typedef struct {
     uint32_t front; /* the address of the byte that the list begins with */
     int ring_index; /* -1 outside the stream's ring */
     bool filling;
+    bool is_shared; /* by several consumers */
 } dma_buffer_t;
 
 typedef struct {
@@ -73,9 +83,10 @@ typedef struct {
     dma_buffer_t *buffer;
     uint32_t address, length, done; /* of the buffer in use */
     bool starved;                   /* it has found its next buffer unusable */
-    bool wrap_up;
+    bool wrap_up, ends_packet, was_resumed;
+    dma_suspension_t suspension;
     bool finite, counts_buffers;
-    uint32_t remaining;
+    uint32_t remaining, moved; /* in bytes or buffers */
     unsigned flags;
     sched_timer_t pause;
 } dma_socket_t;
@@ -91,9 +102,10 @@ typedef struct dma {
     ring_t *ring;
     stage_t stage;
     dma_socket_t sockets[DMA_SOCKETS];
-    uint64_t flagged; /* a bit for each socket that has flags */
+    uint64_t flagged[2]; /* a bit for each socket that has flags */
     dma_peer_t peers[DMA_BLOCKS];
     void (*raise)(void *owner);
+    bool (*is_memory)(uintptr_t address, size_t length); /* beside the RAM; may be null */
     void *owner;
     dma_buffer_t buffers[DMA_DESCRIPTORS];
     uint16_t buffer_of[DMA_DESCRIPTORS];
@@ -107,7 +119,7 @@ static inline dma_descriptor_t *dma_descriptor(unsigned index)
 void dma_init(dma_t *dma, sim_t *sim, ring_t *ring);
 void dma_free(dma_t *dma);
 
-/* Null for the CPU, the serial blocks and ids that do not exist. */
+/* Null for the CPU, and ids that do not exist. */
 dma_socket_t *dma_socket(dma_t *dma, uint16_t id);
 
 /* For the driver. */
@@ -117,6 +129,8 @@ void dma_enable(dma_socket_t *socket, bool producer, uint16_t descriptor, uint32
                 bool counts_buffers);
 void dma_disable(dma_socket_t *socket);
 void dma_signal(dma_socket_t *socket);
+void dma_set_suspension(dma_socket_t *socket, dma_suspension_t when);
+void dma_resume(dma_socket_t *socket);
 
 /* Closes the buffer, even an empty one. A socket that has none yet closes the next that it gets (inferred).
  */
@@ -124,6 +138,11 @@ void dma_wrap_up(dma_socket_t *socket);
 
 /* Tells the ledger that two descriptors, which may be the same, share a buffer. */
 void dma_track(dma_t *dma, uint16_t producer_descriptor, uint16_t consumer_descriptor, int ring_index);
+void dma_share(dma_t *dma, uint16_t producer_descriptor, uint16_t another_consumers);
+
+/* The CPU has copied bytes. If they were picture, and went to the buffer of `descriptor`, the ledger follows.
+ */
+void dma_note_copy(dma_t *dma, uint16_t descriptor, uint32_t to, uint32_t from, uint32_t length);
 void dma_mark(dma_t *dma, uint16_t descriptor, buffer_state_t state);
 bool dma_awaits_hand_back(dma_t *dma, uint16_t descriptor);
 void dma_forget_contents(dma_t *dma, uint16_t descriptor, drop_reason_t reason);
@@ -149,8 +168,12 @@ static inline uint32_t dma_room(const dma_socket_t *socket)
 /* Null writes zeros. `origin` describes the first of the bytes. Returns whether that filled the buffer. */
 bool dma_write(dma_socket_t *socket, const uint8_t *bytes, uint32_t length, const origin_t *origin);
 
-/* Moves the bytes' origins to `origins`, and adds those that are picture to `picture_bytes`. */
+/* Moves the bytes' origins to `origins`, and adds those that are picture to `picture_bytes`. With a null list
+ * they stay. */
 const uint8_t *dma_read(dma_socket_t *socket, uint32_t length, origins_t *origins, uint32_t *picture_bytes);
 
 /* Hands the buffer on, and goes to the next descriptor. */
 void dma_close_buffer(dma_socket_t *socket);
+
+/* The same, for a buffer that its block ends: by a short packet, or a commit. */
+void dma_end_packet(dma_socket_t *socket);

@@ -17,6 +17,16 @@ bool fx3_memory_init(fx3_memory_t *memory)
                 MAP_PRIVATE | MAP_ANONYMOUS | MAP_FIXED_NOREPLACE, -1, 0) == fx3_pointer(FX3_RAM_BASE);
 }
 
+bool fx3_memory_map_heaps(fx3_memory_t *memory, uint32_t heap_base, uint32_t heap_size, uint32_t top)
+{
+    memory->heap.count = memory->buffer_heap.count = 0;
+    memory->heap.base = heap_base;
+    memory->heap.size = heap_size;
+    memory->buffer_heap.base = CEIL_DIV(heap_base + heap_size, 32) * 32;
+    memory->buffer_heap.size = top - memory->buffer_heap.base;
+    return fx3_is_ram(heap_base, heap_size) && fx3_is_ram(memory->buffer_heap.base, memory->buffer_heap.size);
+}
+
 void fx3_memory_free(fx3_memory_t *memory)
 {
     munmap(fx3_pointer(FX3_RAM_BASE), FX3_RAM_SIZE);

@@ -1,4 +1,4 @@
-/* The 512 KiB of RAM, at its real address, with the two heaps of the SDK's default map (cyfxtx.c).
+/* The 512 KiB of RAM, at its real address, with the two heaps that cyfxtx.c lays out. These are its defaults.
  * Left out: the firmware's code and static data, which lie in the host-built image, and the caches. */
 #pragma once
 
@@ -11,6 +11,7 @@
 #define FX3_BUFFER_HEAP_BASE 0x40040000U
 #define FX3_BUFFER_HEAP_SIZE 0x38000U
 #define FX3_REGISTERS_BASE   0xE0000000U
+#define FX3_MAPPED_REGISTERS 0x60000U /* where the blocks lie */
 #define FX3_REGISTERS_SIZE   0x20000000U
 
 typedef struct {
@@ -31,6 +32,10 @@ typedef struct {
 
 /* Fails, with errno set, if something else lies at the RAM's address. */
 bool fx3_memory_init(fx3_memory_t *memory);
+
+/* Empties the heaps, and lays them out as cyfxtx.c's three macros say. False if they do not lie in the RAM.
+ */
+bool fx3_memory_map_heaps(fx3_memory_t *memory, uint32_t heap_base, uint32_t heap_size, uint32_t top);
 void fx3_memory_free(fx3_memory_t *memory);
 
 static inline uint8_t *fx3_pointer(uint32_t address)

@@ -16,7 +16,26 @@ static dma_socket_t *socket_of(const fx3_usb_t *usb, uint8_t address)
 
 static uint32_t packet_size(const fx3_usb_t *usb, const fx3_endpoint_t *endpoint)
 {
-    return MIN(endpoint->packet_size, usb_bulk_packet_size(usb->speed));
+    return endpoint->is_bulk ? MIN(endpoint->packet_size, usb_bulk_packet_size(usb->speed))
+                             : endpoint->packet_size;
+}
+
+static void note_event(fx3_usb_t *usb, fx3_endpoint_t *endpoint, unsigned event)
+{
+    if (endpoint->watched & event) {
+        endpoint->events |= event;
+        interrupt(usb, USB_INTERRUPT_ENDPOINT);
+    }
+}
+
+/* Returns whether it is a short one. */
+static bool note_packet(fx3_usb_t *usb, fx3_endpoint_t *endpoint, uint32_t length)
+{
+    bool is_short = length < packet_size(usb, endpoint);
+    endpoint->sequence = (endpoint->sequence + 1U) % 32;
+    if (is_short)
+        note_event(usb, endpoint, length ? ENDPOINT_SHORT_PACKET : ENDPOINT_EMPTY_PACKET);
+    return is_short;
 }
 
 static void on_reset(void *device, usb_speed_t speed)
@@ -81,11 +100,14 @@ static usb_reply_t control_out(fx3_usb_t *usb, const uint8_t *bytes, uint32_t le
     return USB_REPLY_OK;
 }
 
-static usb_reply_t readiness(const fx3_endpoint_t *endpoint, bool has_buffer)
+static usb_reply_t readiness(fx3_usb_t *usb, fx3_endpoint_t *endpoint, bool has_buffer)
 {
     if (endpoint->stalled)
         return USB_REPLY_STALL;
-    return endpoint->enabled && !endpoint->nak && has_buffer ? USB_REPLY_OK : USB_REPLY_NOT_READY;
+    if (endpoint->enabled && !endpoint->nak && has_buffer)
+        return USB_REPLY_OK;
+    note_event(usb, endpoint, ENDPOINT_REFUSED);
+    return USB_REPLY_NOT_READY;
 }
 
 static usb_reply_t on_in(void *device, uint8_t address, usb_packet_t *packet)
@@ -93,13 +115,15 @@ static usb_reply_t on_in(void *device, uint8_t address, usb_packet_t *packet)
     fx3_usb_t *usb = device;
     if (address == USB_DIR_IN)
         return control_in(usb, packet);
-    const fx3_endpoint_t *endpoint = fx3_usb_endpoint(usb, address);
+    fx3_endpoint_t *endpoint = fx3_usb_endpoint(usb, address);
     dma_socket_t *socket = socket_of(usb, address);
-    usb_reply_t reply = readiness(endpoint, dma_can_read(socket));
+    usb_reply_t reply = readiness(usb, endpoint, dma_can_read(socket));
     if (reply != USB_REPLY_OK)
         return reply;
     packet->length = MIN(dma_room(socket), packet_size(usb, endpoint));
-    packet->bytes = dma_read(socket, packet->length, packet->origins, &packet->picture_bytes);
+    packet->bytes = dma_read(socket, packet->length, packet->is_of_the_stream ? packet->origins : NULL,
+                             &packet->picture_bytes);
+    note_packet(usb, endpoint, packet->length);
     packet->burst = endpoint->burst;
     packet->ends_burst = dma_room(socket) == 0 && !endpoint->burst_across_buffers;
     usb->sending_last = dma_room(socket) == 0;
@@ -126,19 +150,49 @@ static usb_reply_t on_out(void *device, uint8_t address, const uint8_t *bytes, u
     fx3_usb_t *usb = device;
     if (address == 0)
         return control_out(usb, bytes, length);
-    const fx3_endpoint_t *endpoint = fx3_usb_endpoint(usb, address);
+    fx3_endpoint_t *endpoint = fx3_usb_endpoint(usb, address);
     dma_socket_t *socket = socket_of(usb, address);
-    usb_reply_t reply = readiness(endpoint, dma_can_write(socket));
+    usb_reply_t reply = readiness(usb, endpoint, dma_can_write(socket));
     if (reply != USB_REPLY_OK)
         return reply;
     if (length > dma_room(socket)) {
-        sim_not_modelled(usb->dma->sim, "an OUT packet that does not fit in its DMA buffer");
+        sim_fail(usb->dma->sim, CAUSE_FIRMWARE_FAULT,
+                 "Make the channel's buffers a multiple of the endpoint's packet size.",
+                 "A packet of %u bytes came on endpoint 0x%02X, and its DMA buffer has room for %u.", length,
+                 address, dma_room(socket));
         return USB_REPLY_NOT_READY;
     }
-    bool ends_buffer = length < packet_size(usb, endpoint) || endpoint->buffer_per_packet;
-    if (!dma_write(socket, bytes, length, &(origin_t){NO_FRAME, 0, length}) && ends_buffer)
+    socket->ends_packet = note_packet(usb, endpoint, length) || endpoint->buffer_per_packet;
+    if (!dma_write(socket, bytes, length, &(origin_t){NO_FRAME, 0, length}) && socket->ends_packet)
         dma_close_buffer(socket);
     return USB_REPLY_OK;
+}
+
+static void on_suspend(void *device, bool suspended)
+{
+    interrupt(device, suspended ? USB_INTERRUPT_SUSPEND : USB_INTERRUPT_RESUME);
+}
+
+static bool allows_low_power(void *device, unsigned state)
+{
+    (void)state;
+    fx3_usb_t *usb = device;
+    if (!usb->refuses_low_power)
+        interrupt(usb, USB_INTERRUPT_LOW_POWER);
+    return !usb->refuses_low_power;
+}
+
+static void on_plug(void *device, bool is_in, bool has_own_supply)
+{
+    fx3_usb_t *usb = device;
+    if (!has_own_supply) {
+        usb->on_power(usb->owner, is_in);
+        return;
+    }
+    usb->speed = USB_SPEED_NONE;
+    usb->control.sequence++;
+    interrupt(usb, is_in ? USB_INTERRUPT_PLUGGED : USB_INTERRUPT_UNPLUGGED);
+    fx3_usb_connect(usb, usb->offered);
 }
 
 static void on_socket_active(void *owner, dma_socket_t *socket)
@@ -156,8 +210,24 @@ void fx3_usb_init(fx3_usb_t *usb, usb_link_t *link, dma_t *dma)
 
 void fx3_usb_connect(fx3_usb_t *usb, usb_speed_t best)
 {
-    static const usb_device_ops_t ops = {on_reset, on_setup, on_status, on_in, on_in_sent, on_out, NULL};
-    usb_link_attach(usb->link, &ops, usb, best);
+    static const usb_device_ops_t ops = {on_reset, on_setup,   on_status,        on_in,  on_in_sent,
+                                         on_out,   on_suspend, allows_low_power, on_plug};
+    usb->offered = best;
+    if (best != USB_SPEED_NONE) {
+        usb_link_attach(usb->link, &ops, usb, best);
+        return;
+    }
+    usb->speed = USB_SPEED_NONE;
+    usb->control.sequence++;
+    usb_link_detach(usb->link);
+}
+
+void fx3_usb_reset(fx3_usb_t *usb)
+{
+    fx3_usb_connect(usb, USB_SPEED_NONE);
+    memset(usb->endpoints, 0, sizeof usb->endpoints);
+    usb->interrupts = 0;
+    usb->refuses_low_power = false;
 }
 
 void fx3_usb_changed(fx3_usb_t *usb, uint8_t address)

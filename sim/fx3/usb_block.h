@@ -1,6 +1,6 @@
 /* The FX3's USB device block. Endpoint n is served by DMA socket n; endpoint 0 has a buffer of its own here.
  * Left out: the endpoint FIFOs (so a buffer is free when its last packet has gone, and a flush has nothing to
- * clear), sequence numbers, streams, and the data sheet's errata. */
+ * clear), streams, and the data sheet's errata. */
 #pragma once
 
 #include "fx3/dma.h"
@@ -11,11 +11,26 @@ enum {
     USB_INTERRUPT_SETUP = 2,
     USB_INTERRUPT_DATA_DONE = 4,
     USB_INTERRUPT_STATUS_DONE = 8,
+    USB_INTERRUPT_SUSPEND = 0x10,
+    USB_INTERRUPT_RESUME = 0x20,
+    USB_INTERRUPT_LOW_POWER = 0x40,
+    USB_INTERRUPT_UNPLUGGED = 0x80,
+    USB_INTERRUPT_PLUGGED = 0x100,
+    USB_INTERRUPT_ENDPOINT = 0x200,
+    USB_INTERRUPT_BUS_INTERVAL = 0x400,
+};
+
+enum {
+    ENDPOINT_REFUSED = 1,
+    ENDPOINT_EMPTY_PACKET = 2,
+    ENDPOINT_SHORT_PACKET = 4,
 };
 
 typedef struct {
     bool enabled, stalled, nak;
-    bool burst_across_buffers, buffer_per_packet;
+    bool burst_across_buffers, buffer_per_packet, is_bulk;
+    uint8_t sequence;
+    unsigned watched, events; /* ENDPOINT_* */
     uint16_t packet_size;
     unsigned burst;
 } fx3_endpoint_t;
@@ -34,7 +49,10 @@ typedef struct {
     usb_link_t *link;
     dma_t *dma;
     void (*raise)(void *owner);
+    void (*on_power)(void *owner, bool is_on); /* the cable is the only supply */
     void *owner;
+    usb_speed_t offered; /* by the firmware; none while it is disconnected */
+    bool refuses_low_power;
     unsigned interrupts;
     usb_speed_t speed;
     uint8_t address;
@@ -44,7 +62,8 @@ typedef struct {
 } fx3_usb_t;
 
 void fx3_usb_init(fx3_usb_t *usb, usb_link_t *link, dma_t *dma);
-void fx3_usb_connect(fx3_usb_t *usb, usb_speed_t best);
+void fx3_usb_connect(fx3_usb_t *usb, usb_speed_t best); /* USB_SPEED_NONE disconnects */
+void fx3_usb_reset(fx3_usb_t *usb);
 
 static inline fx3_endpoint_t *fx3_usb_endpoint(fx3_usb_t *usb, uint8_t address)
 {

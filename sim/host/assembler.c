@@ -59,7 +59,7 @@ static void begin_next_frame(assembler_t *assembler)
 {
     origins_clear(&assembler->frame.origins);
     assembler->frame.length = assembler->frame.payloads = assembler->frame.last_payload = 0;
-    assembler->payload_open = assembler->frame.is_mislabelled = false;
+    assembler->payload_open = assembler->frame.is_mislabelled = assembler->frame.is_still = false;
 }
 
 void assembler_deliver(assembler_t *assembler)
@@ -70,10 +70,20 @@ void assembler_deliver(assembler_t *assembler)
     begin_next_frame(assembler);
 }
 
-void assembler_discard(assembler_t *assembler)
+static void drop_frame(assembler_t *assembler, drop_reason_t reason)
 {
     if (assembler->on_discard && assembler->frame.length)
         assembler->on_discard(assembler->application, &assembler->frame);
-    stage_drop_all(&assembler->stage, &assembler->frame.origins, DROP_BAD_FRAME);
+    stage_drop_all(&assembler->stage, &assembler->frame.origins, reason);
     begin_next_frame(assembler);
+}
+
+void assembler_discard(assembler_t *assembler)
+{
+    drop_frame(assembler, DROP_BAD_FRAME);
+}
+
+void assembler_cancel(assembler_t *assembler)
+{
+    drop_frame(assembler, DROP_CANCELLED);
 }

@@ -11,7 +11,8 @@ typedef struct {
     origins_t origins;
     uint32_t payloads;     /* that brought data */
     uint32_t last_payload; /* data bytes in the last of them */
-    bool is_mislabelled;   /* the application is told another size or format than it asked for */
+    bool is_still;
+    bool is_mislabelled; /* the application is told another size or format than it asked for */
 } host_frame_t;
 
 typedef struct {
@@ -42,3 +43,4 @@ static inline void assembler_end_payload(assembler_t *assembler)
 
 void assembler_deliver(assembler_t *assembler);
 void assembler_discard(assembler_t *assembler);
+void assembler_cancel(assembler_t *assembler); /* the same, as the stream stops */

@@ -1,6 +1,6 @@
 #include "host/config.h"
 
-const char *const host_driver_names[] = {"auto", "uvcvideo", "libuvc", "bulk", "u3v", NULL};
+const char *const host_driver_names[] = {"auto", "uvcvideo", "libuvc", "bulk", "u3v", "none", NULL};
 const char *const host_controller_names[] = {"intel-c216", NULL};
 
 const usb_controller_t host_controllers[] = {

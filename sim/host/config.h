@@ -3,6 +3,7 @@
 
 #include <cjson/cJSON.h>
 
+#include "host/errand.h"
 #include "usb/link.h"
 
 typedef enum {
@@ -11,7 +12,15 @@ typedef enum {
     DRIVER_LIBUVC,
     DRIVER_BULK,
     DRIVER_U3V,
+    DRIVER_NONE, /* the host only enumerates, and runs errands */
 } host_driver_t;
+
+/* Whose way of starting and stopping a UVC stream the uvcvideo driver takes. */
+typedef enum {
+    SYSTEM_LINUX,
+    SYSTEM_WINDOWS,
+    SYSTEM_MACOS,
+} host_system_t;
 
 extern const char *const host_driver_names[];
 extern const char *const host_controller_names[];
@@ -19,7 +28,12 @@ extern const usb_controller_t host_controllers[];
 
 typedef struct {
     host_driver_t driver;
+    host_system_t system;
     usb_speed_t speed;
+    unsigned low_power; /* the deepest of U1 and U2 that it enters; or 0 */
+    sim_time_t low_power_after;
+    errand_t *setup; /* before each start after an enumeration */
+    size_t setup_count;
     const usb_controller_t *controller;
     uint8_t endpoint;          /* bulk; 0 for the first */
     unsigned transfers;        /* 0 for the driver's own number */

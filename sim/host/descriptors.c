@@ -1,7 +1,10 @@
 #include "host/descriptors.h"
 
 #include <ctype.h>
+#include <stdio.h>
 #include <string.h>
+
+#include "usb/wire.h"
 
 enum {
     CLASS_VIDEO = 0x0E,
@@ -12,6 +15,7 @@ enum {
     SUBCLASS_STREAMING = 2,
     VC_HEADER = 1,
     VS_INPUT_HEADER = 1,
+    VS_STILL_IMAGE_FRAME = 3,
     VS_FORMAT_UNCOMPRESSED = 4,
     VS_FRAME_UNCOMPRESSED = 5,
     VS_FORMAT_MJPEG = 6,
@@ -55,6 +59,9 @@ static void read_format(parser_t *parser, const uint8_t *bytes)
     parser->bits_per_pixel = compressed ? 0 : bytes[21];
     for (unsigned i = 0; !compressed && i < 4; i++)
         parser->format.format_name[i] = (char)(isprint(bytes[5 + i]) ? bytes[5 + i] : '?');
+    if (strchr(parser->format.format_name, '?')) /* such as the GUIDs of RGB */
+        snprintf(parser->format.format_name, sizeof parser->format.format_name, "GUID %08X",
+                 load_le32(bytes + 5));
 }
 
 static void read_frame(parser_t *parser, const uint8_t *bytes)
@@ -72,13 +79,25 @@ static void read_frame(parser_t *parser, const uint8_t *bytes)
     parser->out->modes[parser->out->mode_count++] = mode;
 }
 
+static void read_stills(parser_t *parser, const uint8_t *bytes)
+{
+    configuration_t *out = parser->out;
+    for (unsigned i = 0; i < bytes[4] && 9 + 4 * i <= bytes[0] && out->still_count < MAX_VIDEO_MODES; i++) {
+        video_mode_t *still = &out->stills[out->still_count++];
+        *still = parser->format;
+        still->frame_index = (uint8_t)(i + 1);
+        still->width = load_le16(bytes + 5 + (size_t)4 * i);
+        still->height = load_le16(bytes + 7 + (size_t)4 * i);
+        still->frame_bytes =
+            (uint32_t)MIN((uint64_t)still->width * still->height * parser->bits_per_pixel / 8, UINT32_MAX);
+    }
+}
+
 static unsigned least_length(const parser_t *parser, const uint8_t *bytes)
 {
-    static const uint8_t streaming[] = {[VS_INPUT_HEADER] = 13,
-                                        [VS_FORMAT_UNCOMPRESSED] = 27,
-                                        [VS_FRAME_UNCOMPRESSED] = 26,
-                                        [VS_FORMAT_MJPEG] = 11,
-                                        [VS_FRAME_MJPEG] = 26};
+    static const uint8_t streaming[] = {
+        [VS_INPUT_HEADER] = 13,       [VS_STILL_IMAGE_FRAME] = 5, [VS_FORMAT_UNCOMPRESSED] = 27,
+        [VS_FRAME_UNCOMPRESSED] = 26, [VS_FORMAT_MJPEG] = 11,     [VS_FRAME_MJPEG] = 26};
     switch (bytes[1]) {
     case USB_DESCRIPTOR_CONFIGURATION:
     case USB_DESCRIPTOR_INTERFACE:
@@ -111,6 +130,34 @@ static void read_video(parser_t *parser, const uint8_t *bytes)
         read_format(parser, bytes);
     else if (subtype == VS_FRAME_UNCOMPRESSED || subtype == VS_FRAME_MJPEG)
         read_frame(parser, bytes);
+    else if (subtype == VS_STILL_IMAGE_FRAME)
+        read_stills(parser, bytes);
+}
+
+static void read_endpoint(const parser_t *parser, const uint8_t *bytes)
+{
+    configuration_t *out = parser->out;
+    endpoint_info_t *endpoint = &out->endpoints[out->endpoint_count++];
+    *endpoint = (endpoint_info_t){.interface = parser->interface,
+                                  .alternate = parser->alternate,
+                                  .address = bytes[2],
+                                  .type = bytes[3] & 3,
+                                  .packet_size = load_le16(bytes + 4) & 0x7FF,
+                                  .burst = 1,
+                                  .per_interval = (bytes[5] >> 3 & 3) + 1U,
+                                  .vision_role = parser->vision_role};
+    if (endpoint->type == USB_ENDPOINT_ISOCHRONOUS || endpoint->type == USB_ENDPOINT_INTERRUPT)
+        endpoint->interval = USB_BUS_INTERVAL << (MIN(MAX(bytes[6], 1), 16) - 1);
+    if (parser->video_subclass == SUBCLASS_CONTROL && endpoint->type == USB_ENDPOINT_INTERRUPT &&
+        endpoint->address & USB_DIR_IN)
+        out->status_endpoint = endpoint->address;
+}
+
+static void read_companion(endpoint_info_t *endpoint, const uint8_t *bytes)
+{
+    endpoint->burst = MIN(bytes[2] + 1U, USB_MAX_BURST);
+    endpoint->per_interval =
+        endpoint->burst * (endpoint->type == USB_ENDPOINT_ISOCHRONOUS ? (bytes[3] & 3) + 1U : 1);
 }
 
 static void read_descriptor(parser_t *parser, const uint8_t *bytes)
@@ -119,18 +166,13 @@ static void read_descriptor(parser_t *parser, const uint8_t *bytes)
     if (bytes[1] == USB_DESCRIPTOR_CONFIGURATION) {
         out->value = bytes[5];
         out->can_wake_host = bytes[7] & 0x20;
+        out->has_own_supply = bytes[7] & 0x40;
     } else if (bytes[1] == USB_DESCRIPTOR_INTERFACE) {
         read_interface(parser, bytes);
     } else if (bytes[1] == USB_DESCRIPTOR_ENDPOINT && out->endpoint_count < MAX_ENDPOINTS) {
-        out->endpoints[out->endpoint_count++] = (endpoint_info_t){.interface = parser->interface,
-                                                                  .alternate = parser->alternate,
-                                                                  .address = bytes[2],
-                                                                  .type = bytes[3] & 3,
-                                                                  .packet_size = load_le16(bytes + 4) & 0x7FF,
-                                                                  .burst = 1,
-                                                                  .vision_role = parser->vision_role};
+        read_endpoint(parser, bytes);
     } else if (bytes[1] == USB_DESCRIPTOR_COMPANION && out->endpoint_count) {
-        out->endpoints[out->endpoint_count - 1].burst = MIN(bytes[2] + 1U, USB_MAX_BURST);
+        read_companion(&out->endpoints[out->endpoint_count - 1], bytes);
     } else if (bytes[1] == USB_DESCRIPTOR_CLASS_INTERFACE) {
         read_video(parser, bytes);
         if (parser->vision_role == VISION_CONTROL && bytes[0] >= VISION_INFO_LENGTH)
@@ -160,13 +202,31 @@ bool configuration_parse(configuration_t *configuration, const uint8_t *bytes, s
     return true;
 }
 
-const endpoint_info_t *configuration_endpoint(const configuration_t *configuration, uint8_t address)
+static uint8_t first_in_endpoint(const configuration_t *configuration, uint8_t type)
 {
-    for (unsigned i = 0; i < configuration->endpoint_count; i++) {
+    for (unsigned i = 0; i < configuration->endpoint_count; i++)
+        if (configuration->endpoints[i].type == type && configuration->endpoints[i].address & USB_DIR_IN)
+            return configuration->endpoints[i].address;
+    return 0;
+}
+
+static bool suits_better(const endpoint_info_t *endpoint, const endpoint_info_t *best, uint32_t bytes)
+{
+    uint32_t offered = endpoint_interval_bytes(endpoint), before = endpoint_interval_bytes(best);
+    return endpoint->type == USB_ENDPOINT_ISOCHRONOUS &&
+           (before < bytes ? offered > before : offered >= bytes && offered < before);
+}
+
+const endpoint_info_t *configuration_endpoint(const configuration_t *configuration, uint8_t address,
+                                              uint32_t bytes)
+{
+    const endpoint_info_t *best = NULL;
+    address = address ? address : first_in_endpoint(configuration, USB_ENDPOINT_BULK);
+    address = address ? address : first_in_endpoint(configuration, USB_ENDPOINT_ISOCHRONOUS);
+    for (unsigned i = 0; address && i < configuration->endpoint_count; i++) {
         const endpoint_info_t *endpoint = &configuration->endpoints[i];
-        bool bulk_in = endpoint->type == USB_ENDPOINT_BULK && endpoint->address & USB_DIR_IN;
-        if (address ? endpoint->address == address : bulk_in)
-            return endpoint;
+        if (endpoint->address == address && (!best || suits_better(endpoint, best, bytes)))
+            best = endpoint;
     }
-    return NULL;
+    return best;
 }

@@ -20,6 +20,8 @@ typedef struct {
     uint8_t address, type;
     uint16_t packet_size;
     unsigned burst;
+    sim_time_t interval;   /* of a periodic one, in which it moves... */
+    unsigned per_interval; /* ...this many packets */
     vision_role_t vision_role;
 } endpoint_info_t;
 
@@ -36,7 +38,7 @@ typedef struct {
 
 typedef struct {
     uint8_t value; /* for SET_CONFIGURATION */
-    bool can_wake_host;
+    bool can_wake_host, has_own_supply;
     bool has_vision;
     uint8_t guid_string;
     endpoint_info_t endpoints[MAX_ENDPOINTS];
@@ -48,9 +50,20 @@ typedef struct {
     uint8_t video_interface, video_endpoint;
     video_mode_t modes[MAX_VIDEO_MODES];
     unsigned mode_count;
+    video_mode_t stills[MAX_VIDEO_MODES]; /* for method 2; `frame_index` is the place in their list */
+    unsigned still_count;
+    uint8_t status_endpoint; /* of the control interface; or 0 */
 } configuration_t;
 
 bool configuration_parse(configuration_t *configuration, const uint8_t *bytes, size_t length, text_t *error);
 
-/* Address 0 asks for the first bulk IN endpoint. */
-const endpoint_info_t *configuration_endpoint(const configuration_t *configuration, uint8_t address);
+static inline uint32_t endpoint_interval_bytes(const endpoint_info_t *endpoint)
+{
+    return endpoint->per_interval * endpoint->packet_size;
+}
+
+/* Address 0 asks for the first bulk IN endpoint, or else the first isochronous one. Of an isochronous
+ * endpoint's alternate settings, it is the narrowest that carries `bytes` in an interval, or else the widest.
+ */
+const endpoint_info_t *configuration_endpoint(const configuration_t *configuration, uint8_t address,
+                                              uint32_t bytes);

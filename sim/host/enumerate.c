@@ -1,5 +1,5 @@
-/* Enumeration, in the order of Linux's hub driver. Left out: the 100 ms debounce after attachment, second
- * tries, and the requests that enable U1 and U2. */
+/* Enumeration, in the order of Linux's hub driver. Left out: the 100 ms debounce after attachment, and second
+ * tries. */
 #include "host/host.h"
 
 #define RESET_TIME          (10 * TIME_MS)
@@ -23,6 +23,20 @@ static void read_configuration(host_t *host, uint8_t *bytes)
         host, name, get_descriptor(USB_DESCRIPTOR_CONFIGURATION, 0, 0, load_le16(bytes + 2)), bytes, 9);
     if (!configuration_parse(&host->configuration, bytes, length, &host->problem))
         host_give_up(host, " (check the lengths, wTotalLength first)");
+}
+
+static void allow_low_power(host_t *host)
+{
+    uint8_t exit_latencies[6] = {10, 10, 0x2C, 0x01, 0x2C, 0x01}; /* of U1 and U2, in us */
+    if (!host->config->low_power || host->link->speed != USB_SPEED_SUPER)
+        return;
+    host_request(host, "SET_SEL", (usb_setup_t){0, USB_SET_SEL, 0, 0, sizeof exit_latencies}, exit_latencies);
+    for (unsigned state = 1; state <= host->config->low_power; state++)
+        host_request(host, "SET_FEATURE (U1 or U2)",
+                     (usb_setup_t){0, USB_SET_FEATURE, state == 1 ? USB_FEATURE_U1 : USB_FEATURE_U2, 0, 0},
+                     NULL);
+    host->link->idle_before_low_power = host->config->low_power_after;
+    host->link->allowed_low_power = host->config->low_power;
 }
 
 void host_enumerate(host_t *host)
@@ -59,5 +73,6 @@ void host_enumerate(host_t *host)
 
     host_require(host, "SET_CONFIGURATION",
                  (usb_setup_t){0, USB_SET_CONFIGURATION, host->configuration.value, 0, 0}, NULL, 0);
+    allow_low_power(host);
     host_sleep(host, DRIVER_BIND_TIME);
 }

@@ -6,13 +6,11 @@
 #define RESUME_TIME      (30 * TIME_MS) /* at Hi-Speed: 20 ms of signalling and 10 of recovery */
 #define FUNCTION_SUSPEND 0
 #define FUNCTION_WAKE    0x0300 /* suspend, and allow remote wake-up */
-#define REMOTE_WAKEUP    1
 
 static void add_data(cJSON *result, const uint8_t *bytes, int length)
 {
     text_t hex = {0};
-    for (int i = 0; i < length; i++)
-        text_add(&hex, "%s%02X", i ? " " : "", bytes[i]);
+    text_add_hex(&hex, bytes, (size_t)MAX(length, 0));
     cJSON_AddStringToObject(result, "data", text_string(&hex));
     text_free(&hex);
 }
@@ -25,16 +23,85 @@ static bool ends_the_stream(const host_t *host, usb_setup_t setup)
            (setup.type == USB_TO_DEVICE && setup.request == USB_SET_CONFIGURATION);
 }
 
+static const char *status_of(const host_t *host)
+{
+    static const char *const names[] = {[USB_TRANSFER_OK] = "ok",
+                                        [USB_TRANSFER_STALLED] = "stalled",
+                                        [USB_TRANSFER_OVERFLOW] = "overflow",
+                                        [USB_TRANSFER_CANCELLED] = "no_answer"};
+    return names[host->request.status];
+}
+
 static const char *control_request(host_t *host, const errand_t *errand, cJSON *result)
 {
     uint8_t bytes[UINT16_MAX];
     bool is_in = errand->setup.type & USB_DIR_IN;
     if (ends_the_stream(host, errand->setup))
-        host_note_stop(host, true);
+        host_note_stop(host, STOP_REQUESTED);
     int length =
         host_request(host, "a request of the scenario", errand->setup, is_in ? bytes : errand->bytes);
     add_data(result, bytes, is_in ? length : 0);
-    return length >= 0 ? "ok" : host->request.status == USB_TRANSFER_CANCELLED ? "no_answer" : "stalled";
+    return status_of(host);
+}
+
+static const char *bulk_transfer(host_t *host, const errand_t *errand, cJSON *result)
+{
+    const endpoint_info_t *endpoint = configuration_endpoint(&host->configuration, errand->endpoint, 0);
+    host->blames_scenario = host->stream.transfers && errand->endpoint == host->stream.pipe.endpoint;
+    if (host->blames_scenario)
+        host_give_up(host, "events: the driver is reading endpoint 0x%02X. Set host.driver to \"none\"",
+                     errand->endpoint);
+    if (!endpoint || !endpoint->packet_size)
+        host_give_up(host, "the descriptors have no endpoint 0x%02X", errand->endpoint);
+    host_open_pipe(host, &host->errand_pipe, endpoint, "errand_pending");
+    host_transfer(host, &host->errand_pipe, errand->bytes, errand->length, errand->duration);
+    add_data(result, errand->bytes, errand->kind == ERRAND_BULK_READ ? (int)host->request.length : 0);
+    cJSON_AddNumberToObject(result, "value", host->request.length);
+    return status_of(host);
+}
+
+static const char *wait_a_while(host_t *host, const errand_t *errand, cJSON *result)
+{
+    (void)result;
+    host_sleep(host, errand->duration);
+    return "ok";
+}
+
+static const char *reset_port(host_t *host, const errand_t *errand, cJSON *result)
+{
+    (void)errand, (void)result;
+    host_note_stop(host, STOP_RESET);
+    host_connect(host);
+    return "ok";
+}
+
+static const char *stop_stream(host_t *host, const errand_t *errand, cJSON *result)
+{
+    (void)errand, (void)result;
+    host_note_stop(host, STOP_REQUESTED);
+    if (host->stream.transfers)
+        host_driver(host)->stop(host);
+    return "ok";
+}
+
+static const char *start_stream(host_t *host, const errand_t *errand, cJSON *result)
+{
+    stop_stream(host, errand, result);
+    if (errand->width) {
+        host->uvc.width = errand->width;
+        host->uvc.height = errand->height;
+    }
+    if (host_driver(host)->start)
+        host_driver(host)->start(host);
+    host_note_start(host);
+    return "ok";
+}
+
+static const char *capture_still(host_t *host, const errand_t *errand, cJSON *result)
+{
+    (void)result;
+    uvc_trigger_still(host, errand->width, errand->height);
+    return status_of(host);
 }
 
 static const char *gencp_command(host_t *host, const errand_t *errand, cJSON *result)
@@ -83,11 +150,17 @@ static const char *get_feature(host_t *host, const errand_t *errand, cJSON *resu
 static const char *suspend_link(host_t *host, const errand_t *errand, cJSON *result)
 {
     bool is_super = host->link->speed == USB_SPEED_SUPER;
+    const driver_ops_t *driver = host_driver(host);
+    bool stops = driver->suspend && host->stream.transfers;
+    if (stops) {
+        host_note_stop(host, STOP_SUSPEND);
+        driver->suspend(host);
+    }
     if (host->configuration.can_wake_host)
         host_request(
             host, "SET_FEATURE (remote wake-up)",
             is_super ? (usb_setup_t){USB_TO_INTERFACE, USB_SET_FEATURE, FUNCTION_SUSPEND, FUNCTION_WAKE, 0}
-                     : (usb_setup_t){USB_TO_DEVICE, USB_SET_FEATURE, REMOTE_WAKEUP, 0, 0},
+                     : (usb_setup_t){USB_TO_DEVICE, USB_SET_FEATURE, USB_FEATURE_REMOTE_WAKEUP, 0, 0},
             NULL);
     const sched_t *sched = &host->link->sim->sched;
     sim_time_t began = host->suspended_at = sched->now;
@@ -98,20 +171,34 @@ static const char *suspend_link(host_t *host, const errand_t *errand, cJSON *res
     sim_time_t slept = sched->now - began;
     host_sleep(host, is_super ? U3_EXIT_TIME : RESUME_TIME);
     usb_link_suspend(host->link, false);
+    if (stops) {
+        driver->resume(host);
+        host_note_start(host);
+    }
     cJSON_AddNumberToObject(result, "value", (double)slept / (double)TIME_NS);
     return slept < errand->duration ? "woken" : "ok";
 }
 
-void host_run_errand(host_t *host, const errand_t *errand)
+static void check_driver(host_t *host, const errand_t *errand)
+{
+    bool needs_vision = errand->kind >= ERRAND_GENCP_COMMAND && errand->kind <= ERRAND_GET_FEATURE;
+    bool needs_video = errand->kind == ERRAND_STILL || errand->width;
+    host->blames_scenario =
+        needs_vision ? !host->u3v
+                     : needs_video && host->driver != DRIVER_UVCVIDEO && host->driver != DRIVER_LIBUVC;
+    if (host->blames_scenario)
+        host_give_up(host, "events: %s driver, and the host has %s",
+                     needs_vision ? "GenCP and features need the u3v" : "stills and frame sizes need a UVC",
+                     host_driver_names[host->driver]);
+}
+
+const char *host_run_errand(host_t *host, const errand_t *errand)
 {
     static const char *(*const runners[])(host_t *, const errand_t *, cJSON *) = {
-        control_request, gencp_command, set_features, get_feature, suspend_link};
-    if (!host->u3v && errand->kind != ERRAND_CONTROL_REQUEST && errand->kind != ERRAND_SUSPEND) {
-        host->blames_scenario = true;
-        host_give_up(host, "events: GenCP and features need the u3v driver, and the host has %s",
-                     host_driver_names[host->driver]);
-    }
+        control_request, gencp_command, set_features, get_feature, suspend_link, bulk_transfer,
+        bulk_transfer,   wait_a_while,  reset_port,   stop_stream, start_stream, capture_still};
+    check_driver(host, errand);
     cJSON *result = cJSON_CreateObject(), *status = cJSON_AddStringToObject(result, "status", "unfinished");
     cJSON_AddItemToArray(host->errand_results, result);
-    cJSON_SetValuestring(status, runners[errand->kind](host, errand, result));
+    return cJSON_SetValuestring(status, runners[errand->kind](host, errand, result));
 }

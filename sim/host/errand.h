@@ -1,4 +1,5 @@
-/* What a scenario can have the host do while it streams. The host runs one errand at a time, in order. */
+/* What a scenario can have the host do, before it streams or meanwhile. The host runs one errand at a time,
+ * in order. */
 #pragma once
 
 #include <cjson/cJSON.h>
@@ -12,6 +13,13 @@ typedef enum {
     ERRAND_SET_FEATURES,
     ERRAND_GET_FEATURE,
     ERRAND_SUSPEND,
+    ERRAND_BULK_WRITE,
+    ERRAND_BULK_READ,
+    ERRAND_WAIT,
+    ERRAND_RESET,
+    ERRAND_STOP,
+    ERRAND_START,
+    ERRAND_STILL,
 } errand_kind_t;
 
 typedef struct {
@@ -23,4 +31,6 @@ typedef struct {
     bool restarts; /* the stream is stopped for it */
     const char *feature;
     sim_time_t duration;
+    uint8_t endpoint;
+    uint16_t width, height; /* 0 to leave them as they are */
 } errand_t;

@@ -5,9 +5,7 @@
 #include <stdlib.h>
 
 #define SCRIPT_STACK_SIZE ((size_t)1024 * 1024)
-#define CONTROL_TIMEOUT                                                                                      \
-    (5 * TIME_S) /* during the set-up, the run's own timeout names the firmware's line                       \
-                  */
+#define CONTROL_TIMEOUT   (5 * TIME_S) /* during the set-up, run.timeout names the firmware's line */
 
 static void resume(void *owner)
 {
@@ -41,11 +39,20 @@ static void tell(const host_t *host, void (*event)(void *))
         event(host->events.listener);
 }
 
-void host_note_stop(host_t *host, bool stops)
+void host_note_stop(host_t *host, stop_reason_t reason)
 {
-    if (stops != host->has_stopped)
-        *(stops ? &host->stopped_at : &host->restarted_at) = host->link->sim->sched.now;
-    host->has_stopped = stops;
+    if (!host->streaming || host->has_stopped)
+        return;
+    host->stopped_at = host->link->sim->sched.now;
+    host->stop_reason = reason;
+    host->has_stopped = true;
+}
+
+void host_note_start(host_t *host)
+{
+    if (host->has_stopped)
+        host->restarted_at = host->link->sim->sched.now;
+    host->has_stopped = false;
 }
 
 void host_sleep(host_t *host, sim_time_t duration)
@@ -63,10 +70,9 @@ static void on_request_done(void *owner, usb_transfer_t *transfer)
 
 void host_open_pipe(host_t *host, usb_pipe_t *pipe, const endpoint_info_t *endpoint, const char *name)
 {
-    usb_pipe_init(pipe, host->link, name);
-    pipe->endpoint = endpoint->address;
-    pipe->packet_size = endpoint->packet_size;
-    pipe->burst = endpoint->burst;
+    if (!pipe->completed)
+        usb_pipe_init(pipe, host->link, name);
+    pipe_aim(pipe, endpoint);
     pipe->completed = on_request_done;
     pipe->owner = host;
 }
@@ -100,7 +106,10 @@ unsigned host_require(host_t *host, const char *name, usb_setup_t setup, uint8_t
     int length = host_request(host, name, setup, bytes);
     if (length < 0)
         host_give_up(host, "the camera %s %s",
-                     host->request.status == USB_TRANSFER_STALLED ? "stalled" : "sent too much for", name);
+                     host->request.status == USB_TRANSFER_STALLED     ? "stalled"
+                     : host->request.status == USB_TRANSFER_CANCELLED ? "did not answer"
+                                                                      : "sent too much for",
+                     name);
     if ((unsigned)length < least)
         host_give_up(host, "the camera answered %s with %d bytes, and %u are needed", name, length, least);
     return (unsigned)length;
@@ -118,62 +127,123 @@ void host_give_up(host_t *host, const char *format, ...)
     end_script(host);
 }
 
-const endpoint_info_t *host_claim_endpoint(host_t *host, uint8_t address)
+void host_select_setting(host_t *host, uint8_t interface, uint8_t alternate)
 {
-    const endpoint_info_t *endpoint = configuration_endpoint(&host->configuration, address);
+    usb_setup_t setup = {USB_TO_INTERFACE, USB_SET_INTERFACE, alternate, interface, 0};
+    if (alternate)
+        host_require(host, "SET_INTERFACE", setup, NULL, 0);
+    else /* an interface with one setting may stall this */
+        host_request(host, "SET_INTERFACE", setup, NULL);
+}
+
+const endpoint_info_t *host_claim_endpoint(host_t *host, uint8_t address, uint32_t bytes)
+{
+    const endpoint_info_t *endpoint = configuration_endpoint(&host->configuration, address, bytes);
     if (!endpoint && address)
         host_give_up(host, "the descriptors have no endpoint 0x%02X", address);
     if (!endpoint)
         host_give_up(host, "the descriptors have no bulk IN endpoint");
-    if (endpoint->type != USB_ENDPOINT_BULK) {
-        sim_not_modelled(host->link->sim, "streaming from an isochronous or interrupt endpoint");
-        end_script(host);
-    }
     if (!(endpoint->address & USB_DIR_IN) || !(endpoint->address & USB_ENDPOINT_NUMBER) ||
         !endpoint->packet_size)
         host_give_up(host, "endpoint 0x%02X, with %u-byte packets, cannot carry a stream to the host",
                      endpoint->address, endpoint->packet_size);
     if (endpoint->alternate)
-        host_require(
-            host, "SET_INTERFACE",
-            (usb_setup_t){USB_TO_INTERFACE, USB_SET_INTERFACE, endpoint->alternate, endpoint->interface, 0},
-            NULL, 0);
+        host_select_setting(host, endpoint->interface, endpoint->alternate);
     return endpoint;
 }
 
-static void run_script(void *owner)
+void host_drop_stream(host_t *host)
 {
-    host_t *host = owner;
+    stream_stop(&host->stream);
+    assembler_cancel(&host->assembler);
+}
+
+const driver_ops_t *host_driver(const host_t *host)
+{
+    static const driver_ops_t none = {0};
+    static const driver_ops_t *const drivers[] = {&none,        &uvcvideo_driver, &libuvc_driver,
+                                                  &bulk_driver, &u3v_driver,      &none};
+    return drivers[host->driver];
+}
+
+static void cancel_everything(host_t *host)
+{
+    host_drop_stream(host);
+    for (usb_pipe_t *pipe = host->link->pipes; pipe; pipe = pipe->next)
+        usb_cancel(host->link, pipe);
+}
+
+static void run_setup(host_t *host)
+{
+    for (size_t i = 0; i < host->config->setup_count; i++) {
+        const char *status = host_run_errand(host, &host->config->setup[i]);
+        if (strcmp(status, "ok") != 0)
+            host_give_up(host, "the request host.setup.%zu ended as \"%s\"", i, status);
+    }
+}
+
+void host_connect(host_t *host)
+{
+    cancel_everything(host);
     host_enumerate(host);
     host->driver = host->config->driver;
     if (host->driver == DRIVER_AUTO)
         host->driver = host->configuration.has_video    ? DRIVER_UVCVIDEO
                        : host->configuration.has_vision ? DRIVER_U3V
                                                         : DRIVER_BULK;
-    if (host->driver == DRIVER_UVCVIDEO)
-        host_start_uvcvideo(host);
-    else if (host->driver == DRIVER_LIBUVC)
-        host_start_libuvc(host);
-    else if (host->driver == DRIVER_U3V)
-        host_start_u3v(host);
-    else
-        host_start_bulk(host);
-    host->streaming = true;
-    host->asked_at = host->link->sim->sched.now;
-    tell(host, host->events.on_stream);
+    const driver_ops_t *driver = host_driver(host);
+    if (driver->bind)
+        driver->bind(host);
+    run_setup(host);
+    if (driver->start)
+        driver->start(host);
+    host_note_start(host);
+}
+
+static void run_script(void *owner)
+{
+    host_t *host = owner;
+    host_connect(host);
+    if (!host->streaming) {
+        host->streaming = true;
+        host->asked_at = host->link->sim->sched.now;
+        tell(host, host->events.on_stream);
+    }
     for (;; host->errands_done++) {
-        while (!host_has_errands(host))
+        host->is_on_errand = false;
+        while ((host->awaits_errand = !host_has_errands(host)))
             suspend(host);
+        host->is_on_errand = true;
         host_run_errand(host, host->errands[host->errands_done]);
     }
 }
 
 void host_post_errand(host_t *host, const errand_t *errand)
 {
-    if (!host_has_errands(host))
+    if (host->awaits_errand)
         wake_after(host, 0);
     host->errands = must_grow(host->errands, &host->errand_capacity, host->errand_count + 1, sizeof(void *));
     host->errands[host->errand_count++] = errand;
+}
+
+static void begin_script(host_t *host)
+{
+    free(host->stack);
+    host->stack = must_alloc(SCRIPT_STACK_SIZE, 1);
+    coroutine_init(&host->script, host->stack, SCRIPT_STACK_SIZE, run_script, host);
+}
+
+static void on_detach(void *owner)
+{
+    host_t *host = owner;
+    host_note_stop(host, host->link->unplugged ? STOP_UNPLUGGED : STOP_DISCONNECTED);
+    cancel_everything(host);
+    sched_cancel(&host->link->sim->sched, &host->wake);
+    host->errands_done += host->is_on_errand;
+    host->is_on_errand = host->awaits_errand = host->sleeps_lightly = false;
+    host->doing = NULL;
+    host->detachments++;
+    begin_script(host);
 }
 
 static void on_wake(void *owner)
@@ -193,12 +263,14 @@ static void on_attach(void *owner)
 
 void host_init(host_t *host, usb_link_t *link, const host_config_t *config)
 {
-    *host = (host_t){.config = config, .link = link, .stack = must_alloc(SCRIPT_STACK_SIZE, 1)};
+    *host = (host_t){.config = config, .link = link};
+    link->on_detach = on_detach;
     link->on_attach = on_attach;
     link->on_wake = on_wake;
     link->host = host;
     host->errand_results = cJSON_CreateArray();
-    coroutine_init(&host->script, host->stack, SCRIPT_STACK_SIZE, run_script, host);
+    uvc_init(&host->uvc, config);
+    begin_script(host);
     sched_timer_init(&link->sim->sched, &host->wake, RANK_HOST, resume, host);
     usb_pipe_init(&host->control, link, "control_pending");
     host->control.completed = on_request_done;
@@ -214,6 +286,7 @@ void host_free(host_t *host)
     origins_free(&host->request.origins);
     stream_free(&host->stream);
     assembler_free(&host->assembler);
+    uvc_free(&host->uvc);
     u3v_free(host->u3v);
     free(host->download);
     free(host->errands);

@@ -8,7 +8,15 @@
 #include "host/errand.h"
 #include "host/stream.h"
 #include "host/u3v/u3v.h"
-#include "host/uvc_payload.h"
+#include "host/uvc.h"
+
+typedef enum {
+    STOP_REQUESTED,
+    STOP_SUSPEND,
+    STOP_RESET,
+    STOP_UNPLUGGED,
+    STOP_DISCONNECTED, /* by the camera itself */
+} stop_reason_t;
 
 typedef struct {
     void (*on_progress)(void *listener); /* a step of the set-up is done */
@@ -25,7 +33,7 @@ typedef struct host {
     coroutine_t script, *resumer;
     void *stack;
     sched_timer_t wake;
-    usb_pipe_t control;
+    usb_pipe_t control, errand_pipe;
     usb_transfer_t request;
     const char *doing; /* the request under way, for messages; null before a device attaches */
     text_t problem;
@@ -36,18 +44,22 @@ typedef struct host {
     host_driver_t driver;
     const video_mode_t *mode; /* null for the bulk driver */
     uint32_t frame_interval;  /* as negotiated, in 100 ns */
-    bool streaming;
+    bool streaming;           /* it has asked for the stream, whatever has happened since */
     sim_time_t asked_at;
     sim_time_t stopped_at, restarted_at, suspended_at; /* the latest time; 0 for never */
     bool has_stopped;
+    stop_reason_t stop_reason;
+    unsigned detachments;
+    bool knows_block_ends; /* the bulk driver's application, of a source that marks no frames */
     stream_t stream;
     assembler_t assembler;
-    uvc_decoder_t decoder;
+    uvc_t uvc;
     u3v_t *u3v;        /* null with any other driver */
     uint8_t *download; /* a file from the device */
 
     const errand_t **errands;
     size_t errand_count, errand_capacity, errands_done;
+    bool awaits_errand, is_on_errand;
     cJSON *errand_results;
 } host_t;
 
@@ -62,13 +74,17 @@ void host_post_errand(host_t *host, const errand_t *errand);
 
 static inline bool host_has_errands(const host_t *host)
 {
-    return host->errands_done < host->errand_count && host->problem.length == 0;
+    return host->errands_done < host->errand_count && host->problem.length == 0 && host->link->attached;
 }
 
 /* The rest is for the coroutine. */
 
-/* It is about to ask the camera to stop its stream, or to go on with it. */
-void host_note_stop(host_t *host, bool stops);
+/* It is about to have the camera stop its stream, or go on with it. */
+void host_note_stop(host_t *host, stop_reason_t reason);
+void host_note_start(host_t *host);
+
+/* Forgets what it knew of the camera, then enumerates it and starts the stream. */
+void host_connect(host_t *host);
 
 void host_sleep(host_t *host, sim_time_t duration);
 
@@ -84,12 +100,25 @@ int host_transfer(host_t *host, usb_pipe_t *pipe, uint8_t *bytes, uint32_t size,
 
 _Noreturn void host_give_up(host_t *host, const char *format, ...) PRINTF_LIKE(2);
 
-/* The bulk IN endpoint with this address, or the first for 0; selects its alternate setting. */
-const endpoint_info_t *host_claim_endpoint(host_t *host, uint8_t address);
+/* The IN endpoint that configuration_endpoint gives; selects its alternate setting. */
+const endpoint_info_t *host_claim_endpoint(host_t *host, uint8_t address, uint32_t bytes);
+void host_select_setting(host_t *host, uint8_t interface, uint8_t alternate);
+
+/* Cancels the stream's transfers, and drops the frame that was being put together. */
+void host_drop_stream(host_t *host);
+
+typedef struct {
+    void (*bind)(host_t *host); /* any of these may be null */
+    void (*start)(host_t *host);
+    void (*stop)(host_t *host);
+    void (*suspend)(host_t *host); /* these two only while it streams */
+    void (*resume)(host_t *host);
+} driver_ops_t;
+
+extern const driver_ops_t uvcvideo_driver, libuvc_driver, bulk_driver, u3v_driver;
+const driver_ops_t *host_driver(const host_t *host);
 
 void host_enumerate(host_t *host);
-void host_start_uvcvideo(host_t *host);
-void host_start_libuvc(host_t *host);
-void host_start_bulk(host_t *host);
-void host_start_u3v(host_t *host);
-void host_run_errand(host_t *host, const errand_t *errand);
+
+/* Adds its result to `errand_results`, and returns the status. */
+const char *host_run_errand(host_t *host, const errand_t *errand);

@@ -102,11 +102,19 @@ void stream_init(stream_t *stream, usb_link_t *link)
     stream->pipe.owner = stream;
 }
 
+void pipe_aim(usb_pipe_t *pipe, const endpoint_info_t *endpoint)
+{
+    pipe->endpoint = endpoint->address;
+    pipe->packet_size = endpoint->packet_size;
+    pipe->burst = endpoint->burst;
+    pipe->interval = endpoint->interval;
+    pipe->per_interval = endpoint->per_interval;
+    pipe->is_isochronous = endpoint->type == USB_ENDPOINT_ISOCHRONOUS;
+}
+
 void stream_start(stream_t *stream, const endpoint_info_t *endpoint, const stream_plan_t *plan)
 {
-    stream->pipe.endpoint = endpoint->address;
-    stream->pipe.packet_size = endpoint->packet_size;
-    stream->pipe.burst = endpoint->burst;
+    pipe_aim(&stream->pipe, endpoint);
     stream->plan = *plan;
     stream->transfers = must_alloc(plan->transfers, sizeof *stream->transfers);
     for (unsigned i = 0; i < plan->transfers; i++) {

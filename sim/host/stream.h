@@ -33,6 +33,8 @@ typedef struct {
     usb_transfer_status_t first_error;
 } stream_t;
 
+void pipe_aim(usb_pipe_t *pipe, const endpoint_info_t *endpoint);
+
 void stream_init(stream_t *stream, usb_link_t *link);
 void stream_start(stream_t *stream, const endpoint_info_t *endpoint, const stream_plan_t *plan);
 void stream_stop(stream_t *stream); /* what has not been handled is lost */

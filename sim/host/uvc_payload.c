@@ -5,6 +5,7 @@ void uvc_decoder_init(uvc_decoder_t *decoder, assembler_t *assembler, uint32_t m
 {
     *decoder = (uvc_decoder_t){.assembler = assembler,
                                .max_payload = max_payload,
+                               .video_bytes = assembler->capacity,
                                .packet_size = packet_size,
                                .last_fid = -1,
                                .seen_frame = NO_FRAME};
@@ -55,6 +56,17 @@ static void note_merged_payloads(uvc_decoder_t *decoder, const origins_t *origin
     }
 }
 
+static void look_for_still(const uvc_decoder_t *decoder, uint8_t flags)
+{
+    assembler_t *assembler = decoder->assembler;
+    if (!decoder->still_bytes || assembler->frame.length)
+        return;
+    uint32_t size = flags & UVC_STILL ? decoder->still_bytes : decoder->video_bytes;
+    if (size != assembler->capacity)
+        assembler_set_capacity(assembler, size);
+    assembler->frame.is_still = flags & UVC_STILL;
+}
+
 static void uvcvideo_finish_frame(uvc_decoder_t *decoder)
 {
     assembler_t *assembler = decoder->assembler;
@@ -85,6 +97,7 @@ static uint32_t uvcvideo_read_header(uvc_decoder_t *decoder, const usb_transfer_
         decoder->skip_reason = DROP_OUT_OF_SYNC;
         return 0;
     }
+    look_for_still(decoder, header[1]);
     decoder->frame_open = true;
     decoder->last_fid = header[1] & UVC_FID;
     decoder->payload_flags = header[1];
@@ -146,6 +159,7 @@ void libuvc_decode(uvc_decoder_t *decoder, usb_transfer_t *transfer)
     stage_drop_front(&assembler->stage, &transfer->origins, header, DROP_BAD_HEADER);
     if (transfer->length == header)
         return;
+    look_for_still(decoder, flags);
     assembler_append(assembler, transfer->bytes + header, transfer->length - header, &transfer->origins);
     assembler_end_payload(assembler);
     if (flags & UVC_EOF || assembler->frame.length == assembler->capacity)

@@ -1,6 +1,7 @@
 /* UVC payloads into frames, by the rules of two real drivers:
- * Linux's uvcvideo (uvc_video.c, bulk, no quirks, a video buffer always queued) and libuvc (stream.c).
- * Left out: timestamps, metadata and still images. */
+ * Linux's uvcvideo (uvc_video.c, no quirks, a video buffer always queued) and libuvc (stream.c).
+ * Left out: timestamps and metadata. Neither knows stills; with `still_bytes` they are taken as Windows takes
+ * them. */
 #pragma once
 
 #include "host/assembler.h"
@@ -9,12 +10,13 @@
 enum {
     UVC_FID = 0x01,
     UVC_EOF = 0x02,
+    UVC_STILL = 0x20,
     UVC_ERR = 0x40,
 };
 
 typedef struct {
     assembler_t *assembler;
-    uint32_t max_payload;
+    uint32_t max_payload, video_bytes, still_bytes;
     uint16_t packet_size;
     bool compressed;
     bool keep_bad_frames; /* uvcvideo's nodrop=1 */
@@ -29,6 +31,7 @@ typedef struct {
     /* What the simulator knows and no driver can: for clues only. */
     int32_t seen_frame;
     uint8_t seen_flags;
+
     bool seen_picture; /* in this payload */
     bool seen_toggle;  /* since the last picture byte */
 } uvc_decoder_t;

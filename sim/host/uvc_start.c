@@ -1,13 +1,9 @@
-/* How uvcvideo and libuvc negotiate and start a bulk stream (UVC 1.1 section 4.3.1.1).
- * Left out: the queries of camera controls, and the status endpoint. */
+/* How uvcvideo and libuvc negotiate, start and stop a stream (UVC 1.1 section 4.3.1.1). Of Windows and
+ * macOS there is only what AN75779 tells: how they stop a bulk stream, and that macOS clears the endpoint's
+ * halt after the commit. Left out: the queries of camera controls. */
 #include "host/host.h"
 
 enum {
-    SET_CUR = 0x01,
-    GET_CUR = 0x81,
-    GET_MIN = 0x82,
-    GET_MAX = 0x83,
-    GET_DEF = 0x87,
     PROBE = 0x0100,
     COMMIT = 0x0200,
 };
@@ -21,7 +17,6 @@ enum {
     AT_PAYLOAD_SIZE = 22,
     UVC10_PROBE_LENGTH = 26,
     UVC11_PROBE_LENGTH = 34,
-    UVC15_PROBE_LENGTH = 48,
 };
 
 #define UVCVIDEO_URBS        5
@@ -37,27 +32,26 @@ static usb_setup_t video_request(const host_t *host, uint8_t request, uint16_t c
     uint16_t version = host->configuration.uvc_version;
     uint16_t length = version < 0x0110                                    ? UVC10_PROBE_LENGTH
                       : version < 0x0150 || host->driver == DRIVER_LIBUVC ? UVC11_PROBE_LENGTH
-                                                                          : UVC15_PROBE_LENGTH;
-    return (usb_setup_t){(uint8_t)((request & USB_DIR_IN) | USB_TYPE_CLASS | USB_TO_INTERFACE), request,
-                         control, host->configuration.video_interface, length};
+                                                                          : UVC_PROBE_LENGTH;
+    return uvc_stream_request(host, request, control, length);
 }
 
 static void set_control(host_t *host, uint16_t control, uint8_t *probe)
 {
     host_require(host, control == PROBE ? "SET_CUR (probe)" : "SET_CUR (commit)",
-                 video_request(host, SET_CUR, control), probe, 0);
+                 video_request(host, UVC_SET_CUR, control), probe, 0);
 }
 
 static void get_current(host_t *host, uint8_t *probe)
 {
-    usb_setup_t setup = video_request(host, GET_CUR, PROBE);
+    usb_setup_t setup = video_request(host, UVC_GET_CUR, PROBE);
     host_require(host, "GET_CUR (probe)", setup, probe, host->driver == DRIVER_LIBUVC ? 1 : setup.length);
 }
 
 static const video_mode_t *choose_mode(host_t *host)
 {
     const configuration_t *configuration = &host->configuration;
-    const host_config_t *config = host->config;
+    const uvc_t *wanted = &host->uvc;
     if (!configuration->has_video)
         host_give_up(host, "the descriptors have no video streaming interface, so %s does not bind",
                      host_driver_names[host->driver]);
@@ -65,11 +59,11 @@ static const video_mode_t *choose_mode(host_t *host)
         host_give_up(host, "the video streaming interface has no uncompressed or MJPEG frame descriptor");
     for (unsigned i = 0; i < configuration->mode_count; i++) {
         const video_mode_t *mode = &configuration->modes[i];
-        if (config->width ? mode->width == config->width && mode->height == config->height : mode->is_default)
+        if (wanted->width ? mode->width == wanted->width && mode->height == wanted->height : mode->is_default)
             return mode;
     }
-    if (config->width)
-        host_give_up(host, "the descriptors offer no %ux%u frame", config->width, config->height);
+    if (wanted->width)
+        host_give_up(host, "the descriptors offer no %ux%u frame", wanted->width, wanted->height);
     return configuration->modes;
 }
 
@@ -80,28 +74,6 @@ static void propose(host_t *host, const video_mode_t *mode, uint8_t *probe)
     probe[AT_FRAME] = mode->frame_index;
     store_le32(probe + AT_INTERVAL, mode->interval);
     set_control(host, PROBE, probe);
-}
-
-/* Takes on what the device answered, commits it, and returns the endpoint to read. */
-static const endpoint_info_t *commit(host_t *host, const video_mode_t *mode, uint8_t *probe,
-                                     uint32_t frame_bytes)
-{
-    uint32_t max_payload = load_le32(probe + AT_PAYLOAD_SIZE);
-    if (max_payload == 0 || max_payload > MAX_PAYLOAD_BYTES)
-        host_give_up(host, "the probe's dwMaxPayloadTransferSize is %u", max_payload);
-    if (frame_bytes == 0 || frame_bytes > HOST_MAX_FRAME_BYTES)
-        host_give_up(host, "the frame size comes to %u bytes", frame_bytes);
-    store_le32(probe + AT_FRAME_SIZE, frame_bytes);
-    set_control(host, COMMIT, probe);
-
-    const endpoint_info_t *endpoint = host_claim_endpoint(host, host->configuration.video_endpoint);
-    host->mode = mode;
-    host->frame_interval = load_le32(probe + AT_INTERVAL);
-    assembler_set_capacity(&host->assembler, frame_bytes);
-    uvc_decoder_init(&host->decoder, &host->assembler, max_payload, endpoint->packet_size);
-    host->decoder.compressed = mode->compressed;
-    host->decoder.keep_bad_frames = host->config->keep_bad_frames;
-    return endpoint;
 }
 
 /* A URB that fails is not submitted again. */
@@ -118,6 +90,65 @@ static bool libuvc_handle(void *decoder, usb_transfer_t *transfer)
     if (transfer->status == USB_TRANSFER_OK)
         libuvc_decode(decoder, transfer);
     return true;
+}
+
+static void clear_halt(host_t *host)
+{
+    host_request(host, "CLEAR_FEATURE (halt)",
+                 (usb_setup_t){USB_TO_ENDPOINT, USB_CLEAR_FEATURE, 0, host->configuration.video_endpoint, 0},
+                 NULL);
+}
+
+static stream_plan_t plan_transfers(host_t *host, const endpoint_info_t *endpoint)
+{
+    bool is_libuvc = host->driver == DRIVER_LIBUVC;
+    uint32_t payload = host->uvc.decoder.max_payload;
+    uint32_t packets = MIN(CEIL_DIV(payload, endpoint->packet_size), UVCVIDEO_URB_PACKETS);
+    stream_plan_t plan = {.transfers = is_libuvc ? LIBUVC_TRANSFERS : UVCVIDEO_URBS,
+                          .transfer_size = is_libuvc ? payload : packets * endpoint->packet_size,
+                          .handling_time = is_libuvc ? USER_CALLBACK_TIME : WORK_QUEUE_TIME,
+                          .handle = is_libuvc ? libuvc_handle : uvcvideo_handle,
+                          .driver = &host->uvc.decoder};
+    plan.transfers = host->config->transfers ? host->config->transfers : plan.transfers;
+    if (endpoint->type == USB_ENDPOINT_ISOCHRONOUS) { /* each interval of a URB is a transfer here */
+        plan.transfers *= UVCVIDEO_URB_PACKETS;
+        plan.transfer_size = payload;
+        plan.handling_time /= UVCVIDEO_URB_PACKETS;
+    }
+    return plan;
+}
+
+/* Commits what the device answered last, and starts to read. */
+static void commit(host_t *host)
+{
+    uvc_t *uvc = &host->uvc;
+    uint32_t max_payload = load_le32(uvc->probe + AT_PAYLOAD_SIZE),
+             frame_bytes = load_le32(uvc->probe + AT_FRAME_SIZE);
+    if (max_payload == 0 || max_payload > MAX_PAYLOAD_BYTES)
+        host_give_up(host, "the probe's dwMaxPayloadTransferSize is %u", max_payload);
+    if (frame_bytes == 0 || frame_bytes > HOST_MAX_FRAME_BYTES)
+        host_give_up(host, "the frame size comes to %u bytes", frame_bytes);
+    set_control(host, COMMIT, uvc->probe);
+
+    const endpoint_info_t *endpoint =
+        host_claim_endpoint(host, host->configuration.video_endpoint, max_payload);
+    if (endpoint->type == USB_ENDPOINT_ISOCHRONOUS) {
+        if (endpoint_interval_bytes(endpoint) < max_payload)
+            host_give_up(
+                host, "the probe asks for %u bytes in an interval, and the widest alternate setting has %u",
+                max_payload, endpoint_interval_bytes(endpoint));
+        max_payload = endpoint_interval_bytes(endpoint);
+    } else if (host->config->system == SYSTEM_MACOS) {
+        clear_halt(host);
+    }
+    host->frame_interval = load_le32(uvc->probe + AT_INTERVAL);
+    assembler_set_capacity(&host->assembler, frame_bytes);
+    uvc_decoder_init(&uvc->decoder, &host->assembler, max_payload, endpoint->packet_size);
+    uvc->decoder.compressed = host->mode->compressed;
+    uvc->decoder.keep_bad_frames = host->config->keep_bad_frames;
+    uvc->decoder.still_bytes = uvc->still_bytes;
+    stream_plan_t plan = plan_transfers(host, endpoint);
+    stream_start(&host->stream, endpoint, &plan);
 }
 
 /* The mode that the device settled on, which need not be the one proposed. */
@@ -143,49 +174,48 @@ static void get_limit(host_t *host, uint8_t request, const char *name, uint8_t *
                      setup.length);
 }
 
-void host_start_uvcvideo(host_t *host)
+static void bind_uvcvideo(host_t *host)
 {
-    const video_mode_t *mode = choose_mode(host);
-    uint8_t probe[UVC15_PROBE_LENGTH] = {0}, wanted[UVC15_PROBE_LENGTH] = {0};
-
-    /* When the driver binds. */
-    host_request(
-        host, "SET_INTERFACE",
-        (usb_setup_t){USB_TO_INTERFACE, USB_SET_INTERFACE, 0, host->configuration.video_interface, 0}, NULL);
-    usb_setup_t get_default = video_request(host, GET_DEF, PROBE);
+    uint8_t probe[UVC_PROBE_LENGTH] = {0};
+    choose_mode(host);
+    host_select_setting(host, host->configuration.video_interface, 0);
+    usb_setup_t get_default = video_request(host, UVC_GET_DEF, PROBE);
     if (host_request(host, "GET_DEF (probe)", get_default, probe) == get_default.length)
-        host_request(host, "SET_CUR (probe)", video_request(host, SET_CUR, PROBE), probe);
+        host_request(host, "SET_CUR (probe)", video_request(host, UVC_SET_CUR, PROBE), probe);
     get_current(host, probe);
     host_sleep(host, OPEN_TIME);
-
-    /* When the application sets the format and starts. */
-    propose(host, mode, wanted);
-    get_limit(host, GET_MIN, "GET_MIN (probe)", probe);
-    get_limit(host, GET_MAX, "GET_MAX (probe)", probe);
-    propose(host, mode, wanted);
-    get_current(host, probe);
-    mode = answered_mode(host, probe);
-
-    /* The driver works an uncompressed frame's size out itself, whatever the probe says. */
-    uint32_t declared = load_le32(probe + AT_FRAME_SIZE);
-    const endpoint_info_t *endpoint =
-        commit(host, mode, probe, mode->compressed && declared ? declared : mode->frame_bytes);
-    uint32_t packets = MIN(CEIL_DIV(host->decoder.max_payload, endpoint->packet_size), UVCVIDEO_URB_PACKETS);
-    stream_start(
-        &host->stream, endpoint,
-        &(stream_plan_t){.transfers = host->config->transfers ? host->config->transfers : UVCVIDEO_URBS,
-                         .transfer_size = packets * endpoint->packet_size,
-                         .handling_time = WORK_QUEUE_TIME,
-                         .handle = uvcvideo_handle,
-                         .driver = &host->decoder});
+    uvc_open(host);
 }
 
-void host_start_libuvc(host_t *host)
+static void start_uvcvideo(host_t *host)
 {
     const video_mode_t *mode = choose_mode(host);
-    uint8_t probe[UVC15_PROBE_LENGTH] = {0};
+    uint8_t *probe = host->uvc.probe, wanted[UVC_PROBE_LENGTH] = {0};
+    propose(host, mode, wanted);
+    get_limit(host, UVC_GET_MIN, "GET_MIN (probe)", probe);
+    get_limit(host, UVC_GET_MAX, "GET_MAX (probe)", probe);
+    propose(host, mode, wanted);
+    get_current(host, probe);
+    host->mode = answered_mode(host, probe);
+
+    /* The driver works an uncompressed frame's size out itself, whatever the probe says. */
+    if (!host->mode->compressed || !load_le32(probe + AT_FRAME_SIZE))
+        store_le32(probe + AT_FRAME_SIZE, host->mode->frame_bytes);
+    commit(host);
+}
+
+static void bind_libuvc(host_t *host)
+{
+    choose_mode(host);
     host_sleep(host, OPEN_TIME);
-    host_request(host, "GET_MAX (probe)", video_request(host, GET_MAX, PROBE), probe);
+    uvc_open(host);
+}
+
+static void start_libuvc(host_t *host)
+{
+    const video_mode_t *mode = choose_mode(host);
+    uint8_t *probe = host->uvc.probe;
+    host_request(host, "GET_MAX (probe)", video_request(host, UVC_GET_MAX, PROBE), probe);
     uint32_t most_payload = load_le32(probe + AT_PAYLOAD_SIZE);
     propose(host, mode, probe);
     get_current(host, probe);
@@ -194,14 +224,34 @@ void host_start_libuvc(host_t *host)
                      "dwMaxPayloadTransferSize is larger in GET_CUR than in GET_MAX, which libuvc refuses");
     if (answered_mode(host, probe) != mode)
         host_give_up(host, "the probe came back with another format or frame, which libuvc refuses");
-
-    uint32_t declared = load_le32(probe + AT_FRAME_SIZE);
-    const endpoint_info_t *endpoint = commit(host, mode, probe, declared ? declared : mode->frame_bytes);
-    stream_start(
-        &host->stream, endpoint,
-        &(stream_plan_t){.transfers = host->config->transfers ? host->config->transfers : LIBUVC_TRANSFERS,
-                         .transfer_size = host->decoder.max_payload,
-                         .handling_time = USER_CALLBACK_TIME,
-                         .handle = libuvc_handle,
-                         .driver = &host->decoder});
+    host->mode = mode;
+    if (!load_le32(probe + AT_FRAME_SIZE))
+        store_le32(probe + AT_FRAME_SIZE, mode->frame_bytes);
+    commit(host);
 }
+
+static void release_interface(host_t *host)
+{
+    host_drop_stream(host);
+    host_select_setting(host, host->configuration.video_interface, 0);
+}
+
+static void stop_uvcvideo(host_t *host)
+{
+    if (host->stream.pipe.is_isochronous || host->config->system == SYSTEM_MACOS) {
+        release_interface(host);
+        return;
+    }
+    host_drop_stream(host);
+    clear_halt(host);
+}
+
+static void resume_uvcvideo(host_t *host)
+{
+    host_select_setting(host, host->configuration.video_interface, 0);
+    commit(host);
+}
+
+const driver_ops_t uvcvideo_driver = {bind_uvcvideo, start_uvcvideo, stop_uvcvideo, release_interface,
+                                      resume_uvcvideo};
+const driver_ops_t libuvc_driver = {bind_libuvc, start_libuvc, release_interface, NULL, NULL};

@@ -37,14 +37,26 @@ typedef struct {
         *discard_advice;
 } platform_words_t;
 
+/* What the firmware has set its capture port up for. Pins are masks of GPIO numbers. */
+typedef struct {
+    bool is_set_up, is_big_endian;
+    uint32_t bus_bytes;
+    uint32_t own_clock_hz; /* 0 if the source drives the clock */
+    uint64_t tested_pins, flag_pins, watermark_pins, inverted_pins;
+    unsigned thread;          /* whose buffers go to the host */
+    uint32_t watermark_bytes; /* of that thread */
+} port_survey_t;
+
 typedef struct {
     const char *name;
+    const char *telltale; /* text that only its firmware has */
     const char *default_firmware;
     const char *firmware_prefix; /* of the built-in ones that fit */
     const firmware_target_t *firmware_target;
     sensor_model_t default_sensor;
     unsigned sensors; /* a bit for each model that fits */
     uint32_t max_pixel_clock_hz;
+    bool can_reconnect; /* after a reset or an unplug */
     platform_words_t words;
     const block_kind_t *const *blocks; /* that RTL can stand in for, until a null pointer; or null */
 
@@ -56,8 +68,11 @@ typedef struct {
     void (*convert)(const sensor_mode_t *mode, const uint8_t *source, uint8_t *frame);
     /* A frame as it left them, if the scenario judges only the transport and it is still kept; or null. */
     const uint8_t *(*recorded_frame)(const void *board, int32_t frame);
-    void (*press_wake_button)(void *board);           /* null if it cannot be suspended */
+    void (*press_wake_button)(void *board); /* these three may be null */
+    void (*drive_gpio)(void *board, unsigned pin, bool level);
+    void (*type_on_uart)(void *board, const char *text);
     void (*report)(const void *board, cJSON *report); /* adds keys of its own */
+    port_survey_t (*survey)(const void *board);       /* null if the port is fixed */
     void (*destroy)(void *board);
 } platform_t;
 

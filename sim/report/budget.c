@@ -97,7 +97,7 @@ void report_write_budget(const report_t *report, FILE *out)
 {
     const rig_t *rig = report->tally->rig;
     const sensor_mode_t *mode = tally_main_mode(report->tally);
-    if (!mode && report->scenario->sensor.model == SENSOR_PARALLEL)
+    if (!mode && sensor_model_is_generic(report->scenario->sensor.model))
         mode = &report->scenario->sensor.mode;
     text_t title = {0};
     text_add_printable(&title, report->scenario->path);
@@ -109,7 +109,7 @@ void report_write_budget(const report_t *report, FILE *out)
         write_sensor(report, mode, out);
     if (rig->ring.count)
         write_buffers(&rig->ring, mode, out);
-    if (rig->host.streaming) {
+    if (rig->host.stream.transfers) {
         write_link(rig, mode, out);
         write_host(&rig->host, mode, out);
     }

@@ -72,6 +72,7 @@ static incident_t gather_evidence(const diagnosis_t *diagnosis, int32_t frame)
     const backlog_mark_t *mark = &diagnosis->backlog;
     incident_t incident = {.at = now(diagnosis),
                            .last_frame = frame,
+                           .stop_reason = rig->host.stop_reason,
                            .mode = *tally_mode(diagnosis->tally, &diagnosis->tally->frames[frame]),
                            .place = cpu_suspect(rig->cpu, SUSPECT_OF_DELAY),
                            .backlog_time = now(diagnosis) - mark->at,
@@ -111,6 +112,8 @@ static incident_kind_t why_the_ring_is_full(const diagnosis_t *diagnosis, const 
         return INCIDENT_HOST_NOT_STARTED;
     if (diagnosis->rig->link.suspended)
         return INCIDENT_SUSPENDED;
+    if (stream_pipe(diagnosis)->is_ready_unheard)
+        return INCIDENT_LOW_POWER;
     double rate = mode_line_rate(mode), link = evidence->link_rate;
     double surplus = (rate - link) * time_seconds(mode_rows_time(mode, mode->active_rows));
     if (link > 0 && (mode_mean_rate(mode) > link || surplus > (double)ring_bytes(ring)))
@@ -137,7 +140,8 @@ static int record(diagnosis_t *diagnosis, incident_t incident, incident_kind_t k
                    kind == INCIDENT_PACKET_DAMAGED || kind == INCIDENT_PACKET_MISSING;
     int last = NO_INCIDENT, alike = 0;
     for (size_t i = 0; i < diagnosis->incident_count; i++) {
-        if (diagnosis->incidents[i].kind == kind) {
+        if (diagnosis->incidents[i].kind == kind &&
+            (kind != INCIDENT_HOST_STOPPED || diagnosis->incidents[i].stop_reason == incident.stop_reason)) {
             last = (int)i;
             alike++;
         }
@@ -218,6 +222,8 @@ static int spoilt_in_host(diagnosis_t *diagnosis, int32_t number)
     sim_time_t since = tally->frames[MAX(number - 1, 0)].started_at;
     if (clue_since(diagnosis, CLUE_BUS_WIDTH, since))
         return open_incident(diagnosis, number, INCIDENT_BUS_WIDTH, CLUE_BUS_WIDTH);
+    if (!frame->loss_stage && clue_since(diagnosis, CLUE_BYTE_ORDER, since))
+        return open_incident(diagnosis, number, INCIDENT_BYTE_ORDER, CLUE_BYTE_ORDER);
     if (!tally_is_as_asked(tally, tally_mode(tally, frame)))
         return open_incident(diagnosis, number, INCIDENT_FRAME_SIZE, CLUE_BUS_WIDTH);
     if (asked && diagnosis->rig->host.assembler.capacity < tally_frame_bytes(tally, frame))
@@ -277,6 +283,20 @@ static bool is_lost_to_a_stop(const diagnosis_t *diagnosis, int32_t number)
                                 diagnosis->tally->frames[number].started_at < resumed);
 }
 
+/* A source without FV and LV has no frames or lines that capture could have been late for. */
+static int lost_from_stream(diagnosis_t *diagnosis, int32_t frame, drop_reason_t reason)
+{
+    const rig_t *rig = diagnosis->rig;
+    if (reason == DROP_CAPTURE_OFF || rig->sim.ledger.stages->out == 0)
+        return record(diagnosis, gather_evidence(diagnosis, frame), INCIDENT_NOT_CAPTURING);
+    diagnosis->out_of_step = true;
+    if (rig->scenario->sensor.model == SENSOR_FIFO_MASTER)
+        return open_incident(diagnosis, frame, INCIDENT_FLAGS, CLUE_BUFFER_COUNT);
+    return reason == DROP_NO_BUFFER || rig->ring.used.value == rig->ring.count
+               ? open_overflow(diagnosis, frame)
+               : open_incident(diagnosis, frame, INCIDENT_BUFFER_SWITCH, CLUE_BUFFER_COUNT);
+}
+
 static int classify_drop(diagnosis_t *diagnosis, origin_t bytes, drop_reason_t reason)
 {
     int32_t frame = bytes.frame;
@@ -293,6 +313,9 @@ static int classify_drop(diagnosis_t *diagnosis, origin_t bytes, drop_reason_t r
         return spoilt_in_host(diagnosis, frame);
     if (diagnosis->out_of_step && diagnosis->open != NO_INCIDENT)
         return diagnosis->open;
+    if (!sensor_model_has_sync(diagnosis->rig->scenario->sensor.model) && reason <= DROP_BUFFER_SWITCH &&
+        reason != DROP_BUS_WIDTH)
+        return lost_from_stream(diagnosis, frame, reason);
     if ((reason == DROP_CAPTURE_OFF || reason == DROP_NOT_TAKEN) && bytes.offset == 0)
         return missed_frame_start(diagnosis, frame);
     if (reason == DROP_NO_BUFFER)
@@ -403,6 +426,8 @@ void diagnosis_frame_judged(diagnosis_t *diagnosis, int32_t number)
 static int never_arrived(diagnosis_t *diagnosis, int32_t number)
 {
     const rig_t *rig = diagnosis->rig;
+    if (is_lost_to_a_stop(diagnosis, number))
+        return record(diagnosis, gather_evidence(diagnosis, number), INCIDENT_HOST_STOPPED);
     if (number == rig->sensor.raster.frame && !rig->sensor.raster.running)
         return open_incident(diagnosis, number, INCIDENT_SENSOR_STOPPED, CLUE_BUS_WIDTH);
     if (diagnosis->open == NO_INCIDENT && rig->host.stream.pipe.paused)

@@ -46,6 +46,9 @@ typedef enum {
     INCIDENT_WRONG_LEADER,
     INCIDENT_HOST_STOPPED,
     INCIDENT_SUSPENDED,
+    INCIDENT_LOW_POWER,
+    INCIDENT_BYTE_ORDER,
+    INCIDENT_FLAGS,
     INCIDENT_UNEXPLAINED,
 } incident_kind_t;
 
@@ -68,6 +71,7 @@ typedef struct {
     uint32_t unsent; /* of the oldest buffer */
     sim_time_t hand_back_time;
 
+    stop_reason_t stop_reason;
     unsigned failed_commits, restarts;
     uint64_t commit_error;
     bool sent_stale_data;

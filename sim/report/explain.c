@@ -1,5 +1,5 @@
-/* For each kind of incident: why it happened, and what to change. A full ring and a video pipeline have
- * files of their own. */
+/* For each kind of incident: why it happened, and what to change. A full ring, a video pipeline and the link
+ * have files of their own. */
 #include "report/explain.h"
 
 void tell_place(const subject_t *s, cpu_place_t place)
@@ -52,8 +52,28 @@ static void frame_blanking(const subject_t *s)
              show_time(AMPLE_BLANKING).text, s->mode->active_rows + CEIL_DIV(AMPLE_BLANKING, line));
 }
 
+/* An interrupt that comes about once a frame, but not with the frame's end. */
+static bool counts_its_own_frames(const subject_t *s)
+{
+    uint64_t lines =
+        CEIL_DIV(s->diagnosis->clues[CLUE_MID_FRAME_INTERRUPT].actual, image_line_bytes(&s->mode->shape));
+    uint32_t height = s->mode->shape.height;
+    if (2 * lines <= height || lines == height)
+        return false;
+    s->finding->cause = CAUSE_COUNTER_MISMATCH;
+    text_add(s->message,
+             "The state machine ends a frame after every %s lines, wherever FV is, and the sensor's frames "
+             "have %s.",
+             show_count(lines).text, show_count(height).text);
+    text_add(s->advice, "Check the counter that counts lines. One that is tested before it counts meets its "
+                        "limit N on line N + 1.");
+    return true;
+}
+
 static void line_blanking(const subject_t *s)
 {
+    if (counts_its_own_frames(s))
+        return;
     uint32_t gap = s->mode->line_clocks - mode_active_clocks(s->mode);
     text_add(s->message,
              "LV is low for %u clock%s between lines, and %s needs longer to get ready for the next, so it "
@@ -111,6 +131,39 @@ static void bus_width(const subject_t *s)
     text_add(s->advice, "%s", s->words->bus_advice);
 }
 
+static void byte_order(const subject_t *s)
+{
+    bool is_big = s->incident->clue.actual;
+    text_add(
+        s->message,
+        "The bytes of each bus word arrive in reverse: %s is set to %s-endian, and the source is %s-endian.",
+        s->words->capture, is_big ? "big" : "little", is_big ? "little" : "big");
+    text_add(s->advice,
+             "Change the byte order in the state machine's tables, or if the board is wired that way, set "
+             "sensor.byte_order to \"%s\".",
+             is_big ? "big" : "little");
+}
+
+static void flags_too_late(const subject_t *s)
+{
+    const fifo_master_config_t *master = &s->rig->scenario->sensor.master;
+    text_add(s->message,
+             "The FIFO master wrote when %s could take no word. A flag shows %u clocks after the write that "
+             "changes it, and ",
+             s->words->capture, FIFO_FLAG_DELAY);
+    if (master->burst_words) {
+        text_add(s->message, "the master writes %s words without looking.",
+                 show_count(master->burst_words).text);
+        text_add(s->advice, "Make sensor.burst a buffer's length in bus words: %u.",
+                 s->ring->capacity / s->mode->bus_bytes);
+        return;
+    }
+    text_add(s->message, "the master writes %u more after it.", master->latency);
+    text_add(s->advice,
+             "Have it watch a watermark flag as well (sensor.flags), with a watermark of %u 32-bit words.",
+             CEIL_DIV((master->latency + FIFO_FLAG_DELAY + 1) * s->mode->bus_bytes, 4));
+}
+
 static void frame_size(const subject_t *s)
 {
     const image_shape_t *shape = &s->mode->shape;
@@ -138,6 +191,8 @@ static void frame_size(const subject_t *s)
 
 static void no_frame_mark(const subject_t *s)
 {
+    if (counts_its_own_frames(s))
+        return;
     uint32_t size = image_bytes(&s->mode->shape);
     text_add(
         s->message,
@@ -155,6 +210,8 @@ static void no_frame_mark(const subject_t *s)
 
 static void early_frame_mark(const subject_t *s)
 {
+    if (counts_its_own_frames(s))
+        return;
     text_add(s->message, "In the middle of the frame %s, so the driver took that for its end.",
              s->incident->clue.actual ? "a payload had the EOF bit" : "the frame id toggled");
     text_add(s->advice, "Set EOF only in each frame's last payload, and toggle the frame id only after it.");
@@ -334,6 +391,9 @@ static const struct {
     [INCIDENT_WRONG_LEADER] = {CAUSE_FRAME_SIZE_MISMATCH, explain_wrong_leader},
     [INCIDENT_HOST_STOPPED] = {CAUSE_HOST_BACKPRESSURE, explain_host_stopped},
     [INCIDENT_SUSPENDED] = {CAUSE_LINK_POWER, explain_suspended},
+    [INCIDENT_LOW_POWER] = {CAUSE_LINK_POWER, explain_low_power},
+    [INCIDENT_BYTE_ORDER] = {CAUSE_FIRMWARE_FAULT, byte_order},
+    [INCIDENT_FLAGS] = {CAUSE_FLAG_MISMATCH, flags_too_late},
     [INCIDENT_UNEXPLAINED] = {CAUSE_UNEXPLAINED, unexplained},
 };
 

@@ -34,5 +34,7 @@ void explain_video_block(const subject_t *s);
 void explain_rtl_pixels(const subject_t *s);
 void explain_stream_out_of_step(const subject_t *s);
 void explain_wrong_leader(const subject_t *s);
+
+void explain_low_power(const subject_t *s);
 void explain_host_stopped(const subject_t *s);
 void explain_suspended(const subject_t *s);

@@ -155,16 +155,3 @@ void explain_wrong_leader(const subject_t *s)
              asked->pfnc, asked->format_name);
     text_add(s->advice, "Fill the leader in from Width, Height and PixelFormat.");
 }
-
-void explain_host_stopped(const subject_t *s)
-{
-    text_add(s->message, "The host stopped the stream while the frame was on its way.");
-    text_add(s->advice, "This is to be expected of a stop.");
-}
-
-void explain_suspended(const subject_t *s)
-{
-    text_add(s->message,
-             "The host suspended the link while the frame was on its way, and the buffers filled up.");
-    text_add(s->advice, "Stop the stream before a suspend, or accept the loss.");
-}

@@ -209,11 +209,7 @@ static void explain_silent_sensor(finding_t *finding, const diagnosis_t *diagnos
     const rig_t *rig = diagnosis->rig;
     const scenario_t *scenario = rig->scenario;
     if (rig->host.has_stopped) {
-        finding->cause = CAUSE_HOST_BACKPRESSURE;
-        text_add(&finding->message,
-                 "The host stopped the stream %s after power-on, and did not start it again.",
-                 show_time(rig->host.stopped_at).text);
-        text_add(&finding->advice, "Add an event that starts it again, or count fewer frames.");
+        explain_lasting_stop(finding, rig);
         return;
     }
     if (!scenario->frames && rig->ring.used.value && rig->host.stream.pipe.paused) {
@@ -244,6 +240,9 @@ static void explain_silent_sensor(finding_t *finding, const diagnosis_t *diagnos
     text_add(&finding->message, "The host asked for the stream, and then no frame began for %s: ",
              show_time(scenario->timeout).text);
     sensor_explain_silence(&rig->sensor, &finding->message, &finding->advice);
+    if (rig->sensor.raster.is_held && rig->sim.ledger.stages->out && rig->ring.used.value <= 1)
+        finding->cause = CAUSE_FLAG_MISMATCH;
+    tell_refusal(finding, rig);
 }
 
 void findings_from_standstill(findings_t *findings, const diagnosis_t *diagnosis)

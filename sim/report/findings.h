@@ -38,5 +38,6 @@ void tell_refusal(finding_t *finding, const rig_t *rig);
 
 /* These set the cause and add to the message and the advice. */
 void explain_incident(finding_t *finding, const diagnosis_t *diagnosis, const incident_t *incident);
+void explain_lasting_stop(finding_t *finding, const rig_t *rig);
 bool explain_out_of_memory(finding_t *finding,
                            const diagnosis_t *diagnosis); /* false if memory never ran out */

@@ -17,16 +17,21 @@ static const int statuses[] = {[USB_TRANSFER_OK] = 0,
 static void write_record(capture_t *capture, pcap_usb_header_mmapped *header, const uint8_t *data,
                          uint32_t length)
 {
-    header->data_len = MIN(
+    uint32_t kept = MIN(
         length, header->transfer_type == URB_CONTROL ? length : MIN(capture->snap_length, MAX_DATA_BYTES));
+    usb_isodesc interval = {
+        header->status == -EINPROGRESS ? -EXDEV : header->status, 0, header->urb_len, {0}};
+    uint32_t extra = header->ndesc * (uint32_t)sizeof interval;
+    header->data_len = extra + kept;
     size_t size = sizeof *header + header->data_len;
     capture->record = must_grow(capture->record, &capture->record_capacity, size, 1);
     memcpy(capture->record, header, sizeof *header);
-    if (header->data_len)
-        memcpy(capture->record + sizeof *header, data, header->data_len);
+    memcpy(capture->record + sizeof *header, &interval, extra);
+    if (kept)
+        memcpy(capture->record + sizeof *header + extra, data, kept);
     struct pcap_pkthdr packet = {.ts = {header->ts_sec, header->ts_usec},
                                  .caplen = (uint32_t)size,
-                                 .len = (uint32_t)sizeof *header + length};
+                                 .len = (uint32_t)sizeof *header + extra + length};
     pcap_dump((u_char *)capture->dumper, &packet, capture->record);
 }
 
@@ -43,7 +48,10 @@ static void on_transfer(void *owner, const usb_pipe_t *pipe, const usb_transfer_
     pcap_usb_header_mmapped header = {
         .id = (uint64_t)pipe->endpoint << 48 | serial,
         .event_type = submitted ? URB_SUBMIT : URB_COMPLETE,
-        .transfer_type = bulk ? URB_BULK : URB_CONTROL,
+        .transfer_type = !bulk                  ? URB_CONTROL
+                         : pipe->is_isochronous ? URB_ISOCHRONOUS
+                         : pipe->interval       ? URB_INTERRUPT
+                                                : URB_BULK,
         .endpoint_number = (uint8_t)(pipe->endpoint | (in ? URB_TRANSFER_IN : 0)),
         .device_address = capture->address,
         .bus_id = capture->link->speed == USB_SPEED_SUPER ? 2 : 1, /* an xHCI controller is two buses */
@@ -56,7 +64,10 @@ static void on_transfer(void *owner, const usb_pipe_t *pipe, const usb_transfer_
         .status = submitted ? -EINPROGRESS : statuses[transfer->status],
         .urb_len = submitted ? transfer->size : transfer->length,
         .xfer_flags = in ? URB_DIR_IN : 0,
+        .interval = (int32_t)(pipe->interval / USB_BUS_INTERVAL),
+        .ndesc = pipe->is_isochronous,
     };
+    header.s.iso.numdesc = pipe->is_isochronous;
     if (!header.setup_flag)
         header.s.setup =
             (pcap_usb_setup){setup->type, setup->request, setup->value, setup->index, setup->length};
@@ -71,7 +82,8 @@ bool capture_start(capture_t *capture, usb_link_t *link, const char *path, uint3
     if (!output_open(&capture->output, path))
         return false;
     uint32_t most = MAX(MIN(snap_length, MAX_DATA_BYTES), UINT16_MAX);
-    capture->pcap = pcap_open_dead(DLT_USB_LINUX_MMAPPED, (int)(sizeof(pcap_usb_header_mmapped) + most));
+    capture->pcap = pcap_open_dead(DLT_USB_LINUX_MMAPPED,
+                                   (int)(sizeof(pcap_usb_header_mmapped) + sizeof(usb_isodesc) + most));
     capture->dumper = pcap_dump_fopen(capture->pcap, capture->output.stream);
     if (!capture->dumper) {
         capture->output.stream = NULL; /* libpcap has closed it */

@@ -80,6 +80,8 @@ static void add_setup(cJSON *root, const tally_t *tally)
     cJSON *json = cJSON_AddObjectToObject(root, "host");
     add_text(json, "driver", host_driver_names[host->driver]);
     add_text(json, "speed", host->link->speed == USB_SPEED_SUPER ? "super" : "high");
+    add_count(json, "detachments", host->detachments);
+    cJSON_AddItemToObject(json, "status_packets", cJSON_Duplicate(host->uvc.status_packets, true));
     if (host->mode) {
         add_count(json, "width", host->mode->width);
         add_count(json, "height", host->mode->height);
@@ -235,6 +237,10 @@ cJSON *report_frame_entry(const tally_t *tally, size_t index)
     add_count(entry, "bytes", frame->delivered);
     add_count(entry, "payloads", frame->payloads);
     add_count(entry, "last_payload_bytes", frame->last_payload);
+    add_count(entry, "width", tally_mode(tally, frame)->shape.width);
+    add_count(entry, "height", tally_mode(tally, frame)->shape.height);
+    add_unless_negative(entry, "luma", frame->fate == FATE_INTACT ? frame->luma : -1);
+    cJSON_AddBoolToObject(entry, "still", frame->is_still);
     return entry;
 }
 

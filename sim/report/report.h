@@ -39,6 +39,7 @@ void report_check_expectations(report_t *report, bool stood_still);
 /* With `brief`, a run that passed takes one line. */
 void report_write_summary(const report_t *report, bool brief, FILE *out);
 
+void report_write_paragraph(FILE *out, const char *label, const char *string);
 void report_write_findings(const report_t *report, FILE *out);
 
 /* The lines of the summary, for a run whose counted span has begun. The third needs an intact frame. */

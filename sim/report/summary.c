@@ -7,7 +7,7 @@
 #define WIDTH  100
 
 /* Wraps at spaces and keeps line breaks. Each line is indented, and the first may have a label. */
-static void write_paragraph(FILE *out, const char *label, const char *string)
+void report_write_paragraph(FILE *out, const char *label, const char *string)
 {
     text_t clean = {0};
     text_add_printable(&clean, string);
@@ -86,7 +86,7 @@ static void write_line(const report_t *report, const char *label,
 {
     text_t text = {0};
     describe(report, &text);
-    write_paragraph(out, label, text.chars);
+    report_write_paragraph(out, label, text.chars);
     text_free(&text);
 }
 
@@ -98,7 +98,7 @@ static void write_warnings(const report_t *report, FILE *out)
         text_t text = {0};
         text_add(&text, "%s%s%s", source ? source : "", source ? ": " : "",
                  cJSON_GetStringValue(cJSON_GetObjectItem(warning, "message")));
-        write_paragraph(out, "Warning:  ", text.chars);
+        report_write_paragraph(out, "Warning:  ", text.chars);
         text_free(&text);
     }
 }
@@ -110,8 +110,8 @@ void report_write_findings(const report_t *report, FILE *out)
         const finding_t *finding = &report->findings.items[i];
         fprintf(out, "\n" INDENT "%s, %s after power-on\n", cause_names[finding->cause],
                 show_time(finding->at).text);
-        write_paragraph(out, "  ", text_string(&finding->message));
-        write_paragraph(out, "  What to change: ", text_string(&finding->advice));
+        report_write_paragraph(out, "  ", text_string(&finding->message));
+        report_write_paragraph(out, "  What to change: ", text_string(&finding->advice));
     }
 }
 
@@ -135,7 +135,7 @@ void report_write_summary(const report_t *report, bool brief, FILE *out)
         return;
 
     if (report->scenario->description)
-        write_paragraph(out, "", report->scenario->description);
+        report_write_paragraph(out, "", report->scenario->description);
     if (measured) {
         write_line(report, "Path:     ", report_describe_setup, out);
         if (report->scenario->rtl.count)
@@ -149,7 +149,7 @@ void report_write_summary(const report_t *report, bool brief, FILE *out)
     report_write_findings(report, out);
     for (size_t i = 0; i < report->failures.count; i++) {
         fputs(i ? "" : "\n", out);
-        write_paragraph(out, "Failed:   ", report->failures.items[i]);
+        report_write_paragraph(out, "Failed:   ", report->failures.items[i]);
     }
     fputs("\n", out);
 }

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#define LUMA_GRID        8
 #define UNCOUNTED_FRAMES 64 /* as a rule; there can be more */
 
 const char *const fate_names[] = {"lost", "corrupt", "intact"};
@@ -104,11 +105,32 @@ bool tally_is_as_asked(const tally_t *tally, const sensor_mode_t *mode)
 {
     const video_mode_t *asked = tally->rig->host.mode;
     pixel_format_t format = mode->shape.format;
-    if (!asked || asked->compressed)
+    if (!asked || asked->compressed || tally->rig->host.uvc.still_bytes == image_bytes(&mode->shape))
         return true;
     return asked->frame_bytes == image_bytes(&mode->shape) &&
            (!asked->pfnc || (pixel_from_pfnc(asked->pfnc, &format) && format == mode->shape.format &&
                              (!asked->width || asked->width == mode->shape.width)));
+}
+
+/* The mean over a grid of pixels, which is enough to show the effect of a control. */
+static uint8_t mean_luma(const image_shape_t *shape, const uint8_t *bytes)
+{
+    uint32_t sum = 0;
+    for (uint32_t i = 0; i < LUMA_GRID * LUMA_GRID; i++) {
+        uint8_t rgb[3];
+        pixel_decode(shape, bytes, (2 * (i % LUMA_GRID) + 1) * shape->width / (2 * LUMA_GRID),
+                     (2 * (i / LUMA_GRID) + 1) * shape->height / (2 * LUMA_GRID), rgb);
+        sum += 299U * rgb[0] + 587U * rgb[1] + 114U * rgb[2];
+    }
+    return (uint8_t)((sum / (LUMA_GRID * LUMA_GRID) + 500) / 1000);
+}
+
+static bool is_labelled_rightly(const tally_t *tally, const host_frame_t *received, const sensor_mode_t *mode)
+{
+    const host_t *host = &tally->rig->host;
+    bool has_other_size =
+        host->uvc.still_bytes && !host->mode->compressed && received->length != host->assembler.capacity;
+    return !received->is_mislabelled && !has_other_size && tally_is_as_asked(tally, mode);
 }
 
 int32_t tally_judge(tally_t *tally, const host_frame_t *received)
@@ -126,12 +148,13 @@ int32_t tally_judge(tally_t *tally, const host_frame_t *received)
         frame->difference = pixel_compare(&mode->shape, expected, received->bytes,
                                           rtl->judges_transport_only ? 0 : rtl->tolerance, &same);
     frame->judged = true;
+    frame->is_still = received->is_still;
     frame->delivered_at = tally->rig->sim.sched.now;
     frame->payloads = received->payloads;
     frame->last_payload = received->last_payload;
-    if (same == size && received->length == size && !received->is_mislabelled &&
-        tally_is_as_asked(tally, mode)) {
+    if (same == size && received->length == size && is_labelled_rightly(tally, received, mode)) {
         frame->fate = FATE_INTACT;
+        frame->luma = mean_luma(&mode->shape, received->bytes);
     } else if (!frame->loss_stage) {
         frame->loss_offset = MIN(same, size - 1);
         frame->loss_at = frame->delivered_at;

@@ -22,7 +22,8 @@ typedef struct {
     uint32_t payloads, last_payload;
     uint32_t difference; /* the greatest in a sample, if RTL had a hand in it and it came whole */
     fate_t fate;
-    bool judged;
+    uint8_t luma;
+    bool judged, is_still;
     bool missed_by_capture; /* some of it never reached a buffer */
 
     /* The first byte that went wrong. */

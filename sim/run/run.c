@@ -146,7 +146,8 @@ static void on_span_timer(void *owner)
         return;
     }
     end_span(run);
-    run->stood_still = tally->end.stream_bytes == tally->start.stream_bytes && tally->counted == 0;
+    run->stood_still = tally->end.stream_bytes == tally->start.stream_bytes && tally->counted == 0 &&
+                       run->rig.host.driver != DRIVER_NONE;
 }
 
 static void on_stream(void *owner)
@@ -167,7 +168,7 @@ static bool begins_counted_frame(run_t *run)
         start_span(run);
     if (scenario->frames && tally->counted == scenario->frames && !tally->span_ended)
         end_span(run);
-    return tally->span_started && !tally->span_ended && (scenario->frames || host->driver != DRIVER_BULK);
+    return tally->span_started && !tally->span_ended && (scenario->frames || host->mode);
 }
 
 static uint32_t on_sensor_frame(void *owner, const sensor_mode_t *mode)
@@ -265,6 +266,7 @@ run_t *run_create(const scenario_t *scenario, const run_options_t *options)
                                                              &rig->rtl, &scenario->firmware, on_uart, run});
     rig->cpu = scenario->platform->cpu(rig->board);
     host_init(&rig->host, &rig->link, &scenario->host);
+    rig->host.knows_block_ends = !sensor_model_has_sync(scenario->sensor.model);
 
     tally_init(&run->tally, rig);
     diagnosis_init(&run->diagnosis, rig, &run->tally);
@@ -344,8 +346,9 @@ void run_destroy(run_t *run)
     host_free(&run->rig.host);
     rtl_free(&run->rig.rtl);
     run->rig.scenario->platform->destroy(run->rig.board);
-    imx219_free(&run->rig.sensor.imx219);
+    sensor_free(&run->rig.sensor);
     picture_close(&run->rig.picture);
+    strings_free(&run->rig.sim.stray_sources);
     text_free(&run->bad_input);
     free(run);
 }

@@ -19,6 +19,21 @@ static void stall_host(script_t *script, sim_time_t duration)
     sched_arm(&rig->sim.sched, &script->stall_end, end);
 }
 
+static void plug_in(void *owner)
+{
+    rig_t *rig = ((script_t *)owner)->rig;
+    usb_link_plug(&rig->link, true, rig->host.configuration.has_own_supply);
+}
+
+static void unplug(script_t *script, sim_time_t duration)
+{
+    rig_t *rig = script->rig;
+    if (!rig->link.unplugged)
+        usb_link_plug(&rig->link, false, rig->host.configuration.has_own_supply);
+    sched_arm(&rig->sim.sched, &script->replug,
+              duration == TIME_NEVER ? TIME_NEVER : rig->sim.sched.now + duration);
+}
+
 static void arm(script_t *script)
 {
     sched_arm(&script->rig->sim.sched, &script->timer,
@@ -42,6 +57,15 @@ static void fire(void *owner)
         break;
     case ACTION_WAKE_BUTTON:
         rig->scenario->platform->press_wake_button(rig->board);
+        break;
+    case ACTION_UNPLUG:
+        unplug(script, event->duration);
+        break;
+    case ACTION_GPIO:
+        rig->scenario->platform->drive_gpio(rig->board, event->pin, event->level);
+        break;
+    case ACTION_UART_INPUT:
+        rig->scenario->platform->type_on_uart(rig->board, event->text);
         break;
     }
     arm(script);
@@ -114,6 +138,7 @@ void script_init(script_t *script, rig_t *rig)
     qsort(script->by_frame, script->frame_event_count, sizeof(void *), earliest_frame_first);
     sched_timer_init(&rig->sim.sched, &script->timer, RANK_SCENARIO, fire, script);
     sched_timer_init(&rig->sim.sched, &script->stall_end, RANK_SCENARIO, end_stall, script);
+    sched_timer_init(&rig->sim.sched, &script->replug, RANK_SCENARIO, plug_in, script);
 }
 
 void script_free(script_t *script)

@@ -15,7 +15,7 @@ typedef struct {
     due_event_t *due; /* those whose time is known, the latest first */
     size_t due_count, due_capacity;
     sim_time_t started_at;
-    sched_timer_t timer, stall_end;
+    sched_timer_t timer, stall_end, replug;
 } script_t;
 
 void script_init(script_t *script, rig_t *rig);

@@ -61,6 +61,13 @@ void field_fail(const field_t *field, const char *format, ...)
     text_add(field->reader->error, "%s", problem);
 }
 
+void field_require(const field_t *object, const char *name, const char *advice)
+{
+    field_t field = field_member(object, name);
+    if (!field.json)
+        field_fail(&field, "this key is missing. %s", advice);
+}
+
 void field_warn(const field_t *field, const char *message)
 {
     add_place(field->reader->warnings, field);

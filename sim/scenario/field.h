@@ -28,6 +28,7 @@ field_t field_member(const field_t *object, const char *name);
 field_t field_child(const field_t *parent, const cJSON *child, size_t index);
 
 void field_fail(const field_t *field, const char *format, ...) PRINTF_LIKE(2);
+void field_require(const field_t *object, const char *name, const char *advice);
 void field_warn(const field_t *field, const char *message);
 void field_fail_unknown(const field_t *field, const char *what, const char *name, const char *const *names);
 

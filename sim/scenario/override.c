@@ -7,6 +7,8 @@
 /* Setting one of these takes the other away, as a scenario cannot have both. */
 static const char *const rivals[][2] = {{"builtin", "source"}, {"frames", "time"}, {"png", "raw"}};
 
+static const char *const keyed_by_number[] = {"gpio", "registers", "fixed", "self_clearing", NULL};
+
 /* Whatever is not JSON is text, so that 2ms and high need no quotes. */
 static cJSON *parse_value(const char *value)
 {
@@ -62,9 +64,10 @@ static bool assign(cJSON *parent, const char *path, const char *value, unsigned 
                                          : cJSON_GetObjectItemCaseSensitive(parent, key);
     const char *rest = path[length] ? path + length + 1 : NULL;
     if (!rest || !(cJSON_IsObject(child) || cJSON_IsArray(child))) {
-        cJSON *made = !rest                                      ? parse_value(value)
-                      : json_index(rest, strcspn(rest, ".")) < 0 ? cJSON_CreateObject()
-                                                                 : cJSON_CreateArray();
+        cJSON *made = !rest ? parse_value(value)
+                      : json_index(rest, strcspn(rest, ".")) < 0 || name_index(keyed_by_number, key) >= 0
+                          ? cJSON_CreateObject()
+                          : cJSON_CreateArray();
         put(parent, key, child, made);
         child = made;
     }

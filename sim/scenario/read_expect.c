@@ -10,9 +10,10 @@ const char *const report_keys[] = {
     "frames.sent", "frames.intact", "frames.corrupt", "frames.lost", "frames.per_s",
     "bytes.sent", "bytes.delivered", "bytes.lost", "throughput.bytes_per_s",
     "latency.min_ns", "latency.mean_ns", "latency.max_ns",
-    "buffers.count", "buffers.peak", "buffers.bytes", "cpu.load",
+    "buffers.count", "buffers.peak", "buffers.bytes", "cpu.load", "cpu.resets",
     "sensor.width", "sensor.height", "sensor.format", "sensor.pclk_hz", "sensor.frames_per_s",
     "host.driver", "host.speed", "host.width", "host.height", "host.format", "host.frames_per_s",
+    "host.status_packets", "host.status_packets.#", "host.detachments",
     "gpif.interrupts.#", "csi2.corrected_headers", "csi2.bad_headers", "csi2.bad_payloads",
     "fpga.fifo_overflows", "fpga.invalid_accesses", "fpga.rebooted",
     "u3v.guid", "u3v.missed_blocks", "u3v.overrun_trailers", "u3v.discarded_trailers", "u3v.test_events",
@@ -28,6 +29,7 @@ const char *const report_keys[] = {
     "warnings", "warnings.#.message", "warnings.#.source",
     "frame_log.#.frame", "frame_log.#.fate", "frame_log.#.start_ns", "frame_log.#.end_ns",
     "frame_log.#.delivered_ns", "frame_log.#.bytes", "frame_log.#.payloads", "frame_log.#.last_payload_bytes",
+    "frame_log.#.width", "frame_log.#.height", "frame_log.#.luma", "frame_log.#.still",
     "digest", NULL};
 /* clang-format on */
 
@@ -91,17 +93,18 @@ static void check_kind(const field_t *field, const char *key)
         field_choice(field, NULL, (const char *[]){"intact", "corrupt", "lost", NULL}, 0);
     } else if (strcmp(name, "status") == 0) {
         field_choice(field, NULL,
-                     (const char *[]){"ok", "stalled", "refused", "no_answer", "woken", "unfinished", NULL},
+                     (const char *[]){"ok", "stalled", "refused", "no_answer", "overflow", "woken",
+                                      "unfinished", NULL},
                      0);
     } else if (strcmp(name, "cause") == 0) {
         field_choice(field, NULL, cause_names + 1, 0);
-    } else if (name_index(texts, name) >= 0) {
+    } else if (name_index(texts, name) >= 0 || starts_with(key, "host.status_packets.")) {
         if (!cJSON_IsString(json))
             field_fail(field, "the report has text here. Give text, in double quotes.");
-    } else if (strcmp(name, "balanced") == 0 || strcmp(name, "rebooted") == 0) {
+    } else if (name_index((const char *[]){"balanced", "rebooted", "still", NULL}, name) >= 0) {
         if (!cJSON_IsBool(json))
             field_fail(field, "give true or false.");
-    } else if (strcmp(name, "findings") == 0) {
+    } else if (name_index((const char *[]){"findings", "warnings", "status_packets", NULL}, name) >= 0) {
         field_is_list(field);
     } else if (cJSON_IsObject(json)) {
         check_range(field);

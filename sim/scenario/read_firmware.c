@@ -39,6 +39,7 @@ static void find_builtin(firmware_config_t *firmware, const field_t *field, cons
     free(root);
 }
 
+/* One that builds on another takes its settings too. */
 static void list_settings(const char *folder, strings_t *names)
 {
     static const char mark[] = "\n#ifndef ";
@@ -49,6 +50,12 @@ static void list_settings(const char *folder, strings_t *names)
         at += strlen(mark);
         strings_add(names, "%.*s", (int)strspn(at, NAME_CHARACTERS), at);
     }
+    const char *shared = strstr(text_string(&contents), "#include \"../");
+    char *other =
+        shared ? must_format("%s/../%.*s", folder, (int)strcspn(shared + 13, "/"), shared + 13) : NULL;
+    if (other)
+        list_settings(other, names);
+    free(other);
     text_free(&contents);
     free(path);
 }

@@ -14,6 +14,14 @@ const cJSON *scenario_read_features(const field_t *object)
     return field.json;
 }
 
+void scenario_read_frame_choice(const field_t *object, uint16_t *width, uint16_t *height)
+{
+    *width = (uint16_t)field_integer(object, "width", 1, UINT16_MAX, 0);
+    *height = (uint16_t)field_integer(object, "height", 1, UINT16_MAX, 0);
+    if (!*width != !*height)
+        field_fail(object, "\"width\" and \"height\" choose a frame together. Give both.");
+}
+
 static void read_vision(host_config_t *host, const field_t *field, bool is_vision_camera)
 {
     static const char *const keys[] = {"features", "usb_mode", "buffers", "listen_for_events", NULL};
@@ -43,8 +51,9 @@ static void read_vision(host_config_t *host, const field_t *field, bool is_visio
 void scenario_read_host(scenario_t *scenario, const field_t *field)
 {
     static const char *const keys[] = {
-        "driver", "speed",           "controller", "endpoint", "transfers", "transfer_packets",  "width",
-        "height", "keep_bad_frames", "features",   "usb_mode", "buffers",   "listen_for_events", NULL};
+        "driver",    "speed",           "controller", "endpoint", "transfers", "transfer_packets",  "width",
+        "height",    "keep_bad_frames", "features",   "usb_mode", "buffers",   "listen_for_events", "system",
+        "low_power", "low_power_after", "setup",      NULL};
     static const char *const speeds[] = {"super", "high", NULL};
     host_config_t *host = &scenario->host;
     field_is_object(field, keys);
@@ -54,8 +63,15 @@ void scenario_read_host(scenario_t *scenario, const field_t *field)
     host->endpoint = (uint8_t)field_integer(field, "endpoint", 1, 0x8F, 0);
     host->transfers = (unsigned)field_integer(field, "transfers", 1, 1024, 0);
     host->transfer_packets = (unsigned)field_integer(field, "transfer_packets", 1, 16384, 256);
-    host->width = (uint16_t)field_integer(field, "width", 1, UINT16_MAX, 0);
-    host->height = (uint16_t)field_integer(field, "height", 1, UINT16_MAX, 0);
+    scenario_read_frame_choice(field, &host->width, &host->height);
+    host->system = (host_system_t)field_choice(
+        field, "system", (const char *[]){"linux", "windows", "macos", NULL}, SYSTEM_LINUX);
+    host->low_power = field_choice(field, "low_power", (const char *[]){"off", "u1", "u2", NULL}, 0);
+    host->low_power_after = field_time(field, "low_power_after", TIME_US, 50 * TIME_US);
+    field_t setup = field_member(field, "setup"), driver = field_member(field, "driver");
+    scenario_read_setup(host, &setup);
+    if (host->driver == DRIVER_NONE && scenario->frames)
+        field_fail(&driver, "without a driver no frame arrives. Give run.time.");
     host->keep_bad_frames = field_boolean(field, "keep_bad_frames", false);
     read_vision(host, field, scenario->sensor.model == SENSOR_IMX219);
 
@@ -64,8 +80,7 @@ void scenario_read_host(scenario_t *scenario, const field_t *field)
         field_fail(&endpoint, "give the address of an IN endpoint, from \"0x81\" to \"0x8F\".");
     if (host->endpoint)
         host->endpoint |= USB_DIR_IN;
-    if (!host->width != !host->height)
-        field_fail(field, "\"width\" and \"height\" choose a frame together. Give both.");
+
     if (1024.0 * host->transfers * host->transfer_packets > MAX_QUEUED_BYTES)
         field_fail(field,
                    "the transfers would take more than 1 GiB. Lower \"transfers\" or \"transfer_packets\".");

@@ -119,7 +119,9 @@ void scenario_read_rtl(scenario_t *scenario, const field_t *root)
         strings_add(&names, "%s", kinds[i]->name);
     if (cJSON_IsArray(field.json) && !field.json->child)
         field.json = NULL;
-    if (field.json && !kinds) {
+    if (!field.json) {
+        /* all are C models */
+    } else if (!kinds) {
         field_fail(&field, "the platform %s has no blocks that RTL could stand in for.",
                    scenario->platform->name);
     } else if (cJSON_IsString(field.json) && strcasecmp(field.json->valuestring, "all") == 0) {

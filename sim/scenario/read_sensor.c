@@ -1,68 +1,13 @@
 #include "scenario/sections.h"
 
-#define MAX_SIDE          32768
-#define MAX_FRAME_BYTES   (256U * 1024 * 1024)
-#define MAX_TOTAL         (1U << 24) /* of line_clocks and frame_lines */
-#define MAX_FRAME_TIME    60.0       /* seconds */
-#define AMPLE_BLANKING_HZ 5000       /* the default vertical blanking is at least 200 us */
+#define MAX_MODES          256
+#define FIRST_CONTROL_GPIO 17
+#define LAST_CONTROL_GPIO  29
 
-#define TIMING_KEYS "width", "height", "format", "bus_bits", "pclk", "line_clocks", "frame_lines"
+#define TIMING_KEYS "width", "height", "format", "bus_bits", "pclk", "line_clocks", "frame_lines", "count"
+#define MASTER_KEYS "flags", "flags_polarity", "latency", "burst", "address", "packet_end"
 
-static void read_shape(const field_t *field, sensor_mode_t *mode)
-{
-    image_shape_t *shape = &mode->shape;
-    shape->width = (uint32_t)field_integer(field, "width", 1, MAX_SIDE, 1280);
-    shape->height = (uint32_t)field_integer(field, "height", 1, MAX_SIDE, 720);
-    shape->format = (pixel_format_t)field_choice(field, "format", pixel_format_names, PIXEL_YUY2);
-    uint32_t bits = (uint32_t)field_integer(field, "bus_bits", 8, 32, 8);
-    mode->bus_bytes = bits / 8;
-    mode->active_rows = shape->height;
-
-    field_t width = field_member(field, "width"), bus = field_member(field, "bus_bits");
-    field_t format = field_member(field, "format");
-    if (pixel_is_packed(shape->format))
-        field_fail(&format,
-                   "no sensor sends a packed format. Give one with a whole number of bytes to a pixel.");
-    else if (bits % 8)
-        field_fail(&bus, "the bus is 8, 16, 24 or 32 bits wide. Take the next size up.");
-    else if (pixel_is_yuv(shape->format) && shape->width % 2)
-        field_fail(&width, "%s carries pixels in pairs. Give an even width.",
-                   pixel_format_names[shape->format]);
-    else if (image_line_bytes(shape) % mode->bus_bytes)
-        field_fail(&width,
-                   "a line of %u bytes is not a whole number of %u-bit words. Change the width or bus_bits.",
-                   image_line_bytes(shape), bits);
-    else if (image_bytes(shape) > MAX_FRAME_BYTES)
-        field_fail(&width, "a frame of %ux%u is more than 256 MiB. Give a smaller size.", shape->width,
-                   shape->height);
-}
-
-/* The defaults keep the proportions of 720p30 at 96 MHz: 4000 clocks a line, 800 lines a frame. */
-static void read_timing(const field_t *field, uint32_t fastest, sensor_mode_t *mode)
-{
-    uint32_t active = mode_active_clocks(mode), height = mode->shape.height;
-    mode->pclk_hz = field_frequency(field, "pclk", fastest, 96000000);
-    mode->line_clocks =
-        (uint32_t)field_integer(field, "line_clocks", 1, MAX_TOTAL, MAX(active * 25 / 16, active + 2));
-    uint32_t ample = mode->pclk_hz / AMPLE_BLANKING_HZ / mode->line_clocks + 1;
-    mode->frame_lines =
-        (uint32_t)field_integer(field, "frame_lines", 1, MAX_TOTAL, height + MAX(height / 9, ample));
-
-    field_t line_clocks = field_member(field, "line_clocks"),
-            frame_lines = field_member(field, "frame_lines");
-    if (mode->line_clocks < active)
-        field_fail(&line_clocks,
-                   "a line's %u bytes take %u clocks on this bus, more than %u. Give the total with "
-                   "blanking: at least %u.",
-                   image_line_bytes(&mode->shape), active, mode->line_clocks, active);
-    else if (mode->frame_lines <= height)
-        field_fail(&frame_lines,
-                   "%u leaves no line for FV to be low. Give the total with blanking: at least %u.",
-                   mode->frame_lines, height + 1);
-    else if ((double)mode->line_clocks * mode->frame_lines / mode->pclk_hz > MAX_FRAME_TIME)
-        field_fail(&frame_lines,
-                   "a frame would last more than 60 s. Raise pclk, or lower line_clocks or frame_lines.");
-}
+static const char *const polarities[] = {"high", "low", NULL};
 
 static void read_picture(const field_t *field, sensor_config_t *sensor)
 {
@@ -88,7 +33,8 @@ static void read_picture(const field_t *field, sensor_config_t *sensor)
     if (!picture_open(&picture, config, &problem))
         field_fail(&file, "cannot use %s: %s. Give a %s.", config->path, problem.chars,
                    config->kind == PICTURE_PNG ? "PNG file" : "file of whole frames");
-    else if (sensor->model == SENSOR_PARALLEL && !picture_fits(&picture, &sensor->mode.shape))
+    else if (sensor_model_is_generic(sensor->model) && !sensor->mode_count &&
+             !picture_fits(&picture, &sensor->mode.shape))
         field_fail(&file,
                    "the file has %s bytes, and a frame has %s. Give a whole number of frames in the sensor's "
                    "format.",
@@ -97,11 +43,85 @@ static void read_picture(const field_t *field, sensor_config_t *sensor)
     text_free(&problem);
 }
 
+static void read_modes(scenario_t *scenario, const field_t *outer)
+{
+    static const char *const keys[] = {"when", TIMING_KEYS, NULL};
+    sensor_config_t *sensor = &scenario->sensor;
+    field_t field = field_member(outer, "modes");
+    int count = field_is_list(&field) ? cJSON_GetArraySize(field.json) : 0;
+    if (count > MAX_MODES || (count && !sensor_model_is_generic(sensor->model)))
+        field_fail(
+            &field,
+            "a parallel sensor, a stream or a FIFO master can have up to 256 modes, and no other has any.");
+    if (count == 0 || !field_ok(outer))
+        return;
+    sensor->modes = must_alloc((size_t)count, sizeof *sensor->modes);
+    for (const cJSON *json = field.json->child; json && field_ok(outer); json = json->next) {
+        field_t item = field_child(&field, json, sensor->mode_count), when = field_member(&item, "when");
+        chosen_mode_t *mode = &sensor->modes[sensor->mode_count++];
+        field_is_object(&item, keys);
+        scenario_read_condition(sensor, &when, mode);
+        scenario_read_timing(scenario, &item, outer, &mode->mode);
+    }
+}
+
+static unsigned read_control_gpio(const field_t *object, const char *name, unsigned fallback)
+{
+    return (unsigned)field_integer(object, name, FIRST_CONTROL_GPIO, LAST_CONTROL_GPIO, fallback);
+}
+
+/* The defaults are AN65974's: FLAGA and FLAGB, both high while there is room. */
+static void read_master(const field_t *field, fifo_master_config_t *master)
+{
+    field_t flags = field_member(field, "flags");
+    size_t index = 0;
+    for (const cJSON *json = field_is_list(&flags) ? flags.json->child : NULL; json; json = json->next) {
+        field_t flag = field_child(&flags, json, index++);
+        master->flags |= 1U << (read_control_gpio(&flag, NULL, FIRST_CONTROL_GPIO) - FIRST_CONTROL_GPIO);
+    }
+    if (!flags.json)
+        master->flags = 3U << (21 - FIRST_CONTROL_GPIO);
+    master->go_is_low = field_choice(field, "flags_polarity", polarities, 0);
+    master->latency = (unsigned)field_integer(field, "latency", 0, FIFO_MOST_LATENCY, 2);
+    master->burst_words = (uint32_t)field_integer(field, "burst", 1, UINT16_MAX + 1, 0);
+    master->address = (unsigned)field_integer(field, "address", 0, 3, 0);
+    master->ends_packets = field_boolean(field, "packet_end", false);
+}
+
+static void refuse_keys(const field_t *field, const char *const *keys, const char *model)
+{
+    for (; *keys; keys++) {
+        field_t member = field_member(field, *keys);
+        if (member.json)
+            field_fail(&member, "only the model \"%s\" has this. Give that model, or remove the key.", model);
+    }
+}
+
+static void read_wiring(const field_t *field, sensor_config_t *sensor)
+{
+    sensor->fv_active_low = field_choice(field, "fv_polarity", polarities, 0);
+    sensor->lv_active_low = field_choice(field, "lv_polarity", polarities, 0);
+    sensor->fv_gpio = read_control_gpio(field, "fv_gpio", 29);
+    sensor->lv_gpio = read_control_gpio(field, "lv_gpio", 28);
+    sensor->reset_gpio = (unsigned)field_integer(field, "reset_gpio", 0, MAX_GPIO, 22);
+    sensor->is_big_endian = field_choice(field, "byte_order", (const char *[]){"little", "big", NULL}, 0);
+    sensor->waits = field_boolean(field, "waits", false);
+    read_master(field, &sensor->master);
+    if (sensor->fv_gpio == sensor->lv_gpio)
+        field_fail(field, "FV and LV are both on GPIO %u. Give \"fv_gpio\" and \"lv_gpio\".",
+                   sensor->fv_gpio);
+    if (sensor->model != SENSOR_STREAM)
+        refuse_keys(field, (const char *[]){"waits", NULL}, "stream");
+    if (sensor->model != SENSOR_FIFO_MASTER)
+        refuse_keys(field, (const char *[]){MASTER_KEYS, NULL}, "fifo_master");
+}
+
 void scenario_read_sensor(scenario_t *scenario, const field_t *field, uint64_t seed)
 {
-    static const char *const keys[] = {"model", TIMING_KEYS, "fv_polarity", "lv_polarity", "picture", NULL};
-    static const char *const timing_keys[] = {TIMING_KEYS, NULL};
-    static const char *const polarities[] = {"high", "low", NULL};
+    static const char *const keys[] = {"model",     TIMING_KEYS, "modes",      "fv_polarity", "lv_polarity",
+                                       "fv_gpio",   "lv_gpio",   "reset_gpio", "byte_order",  "waits",
+                                       MASTER_KEYS, "picture",   NULL};
+    static const char *const timing_keys[] = {TIMING_KEYS, "modes", NULL};
     sensor_config_t *sensor = &scenario->sensor;
     bool described = field_is_object(field, keys);
 
@@ -125,10 +145,12 @@ void scenario_read_sensor(scenario_t *scenario, const field_t *field, uint64_t s
     if (timing.json && sensor->model == SENSOR_MT9M114)
         field_warn(&timing,
                    "the mt9m114 takes its size and timing from the firmware, so these keys have no effect.");
-    read_shape(field, &sensor->mode);
-    read_timing(field, scenario->platform->max_pixel_clock_hz, &sensor->mode);
-    sensor->fv_active_low = field_choice(field, "fv_polarity", polarities, 0);
-    sensor->lv_active_low = field_choice(field, "lv_polarity", polarities, 0);
+    read_modes(scenario, field);
+    if (sensor->mode_count)
+        sensor->mode = sensor->modes[0].mode;
+    else
+        scenario_read_timing(scenario, field, field, &sensor->mode);
+    read_wiring(field, sensor);
 
     field_t picture = field_member(field, "picture");
     sensor->picture.seed = seed;

@@ -38,7 +38,7 @@ static void read_sections(scenario_t *scenario, const field_t *root)
 {
     static const char *const keys[] = {"version", "description", "platform", "firmware", "sensor",
                                        "host",    "rtl",         "lockstep", "events",   "run",
-                                       "seed",    "expect",      NULL};
+                                       "board",   "seed",        "expect",   NULL};
     field_t version = field_member(root, "version");
     if (field_integer(&version, NULL, 1, UINT32_MAX, SCENARIO_VERSION) > SCENARIO_VERSION)
         field_fail(&version, "this camsim reads version %d. Use a newer camsim.", SCENARIO_VERSION);
@@ -51,6 +51,8 @@ static void read_sections(scenario_t *scenario, const field_t *root)
     field_t events = field_member(root, "events"), expect = field_member(root, "expect");
     read_run(scenario, &run);
     scenario_read_firmware(scenario, &firmware);
+    field_t board = field_member(root, "board");
+    scenario_read_board(scenario, &board);
     scenario_read_sensor(scenario, &sensor, field_integer(root, "seed", 0, MAX_SEED, 0));
     scenario_read_host(scenario, &host);
     scenario_read_rtl(scenario, root);
@@ -86,9 +88,12 @@ bool scenario_load(scenario_t *scenario, const char *path, const strings_t *over
                    text_t *warnings)
 {
     *scenario = (scenario_t){.path = must_copy(path)};
-    if (!parse_file(scenario, overrides, error))
-        return false;
-    reader_t reader = {.file = path, .error = error, .warnings = warnings};
+    return parse_file(scenario, overrides, error) && scenario_read(scenario, error, warnings);
+}
+
+bool scenario_read(scenario_t *scenario, text_t *error, text_t *warnings)
+{
+    reader_t reader = {.file = scenario->path, .error = error, .warnings = warnings};
     field_t root = field_root(&reader, scenario->json);
     read_sections(scenario, &root);
     return field_ok(&root);
@@ -106,6 +111,10 @@ void scenario_free(scenario_t *scenario)
     free(scenario->sensor.picture.path);
     for (size_t i = 0; i < scenario->event_count; i++)
         free(scenario->events[i].errand.bytes);
+    for (size_t i = 0; i < scenario->host.setup_count; i++)
+        free(scenario->host.setup[i].bytes);
+    free(scenario->host.setup);
+    scenario_free_board(&scenario->sensor);
     scenario_free_rtl(&scenario->rtl);
     free(scenario->events);
     free(scenario->path);

@@ -12,6 +12,9 @@ typedef enum {
     ACTION_PACKET_FAULT,
     ACTION_ERRAND,
     ACTION_WAKE_BUTTON,
+    ACTION_UNPLUG,
+    ACTION_GPIO,
+    ACTION_UART_INPUT,
 } action_t;
 
 typedef struct {
@@ -19,9 +22,12 @@ typedef struct {
     uint32_t frame, line; /* with `at_frame` */
     sim_time_t time;      /* without */
     action_t action;
-    sim_time_t duration; /* these three are for one action each */
+    sim_time_t duration; /* the rest are for some actions only */
     packet_fault_t fault;
     errand_t errand;
+    unsigned pin;
+    bool level;
+    const char *text;
 } scenario_event_t;
 
 typedef struct {
@@ -43,4 +49,7 @@ typedef struct {
 /* `overrides` are KEY=VALUE. The scenario must be freed even if this fails. */
 bool scenario_load(scenario_t *scenario, const char *path, const strings_t *overrides, text_t *error,
                    text_t *warnings);
+
+/* The same for one that has nothing but its `path` and `json`. */
+bool scenario_read(scenario_t *scenario, text_t *error, text_t *warnings);
 void scenario_free(scenario_t *scenario);

@@ -5,11 +5,23 @@
 #include "scenario/scenario.h"
 
 #define MAX_FRAMES 10000000
+#define MAX_GPIO   60
+
+#define EVENT_KEYS(...) ((const char *const[]){"at", "do", __VA_ARGS__})
 
 bool scenario_override(cJSON *root, const char *assignment, text_t *problem);
 void scenario_read_firmware(scenario_t *scenario, const field_t *field);
 void scenario_check_defines(const firmware_config_t *firmware, const field_t *defines);
 void scenario_read_sensor(scenario_t *scenario, const field_t *field, uint64_t seed);
+void scenario_read_timing(const scenario_t *scenario, const field_t *own, const field_t *outer,
+                          sensor_mode_t *mode);
+void scenario_read_board(scenario_t *scenario, const field_t *field);
+void scenario_read_condition(const sensor_config_t *sensor, const field_t *field, chosen_mode_t *mode);
+void scenario_free_board(sensor_config_t *sensor);
+void scenario_read_frame_choice(const field_t *object, uint16_t *width, uint16_t *height);
+void scenario_list_errands(strings_t *names);
+void scenario_read_errand(const field_t *field, unsigned kind, errand_t *errand);
+void scenario_read_setup(host_config_t *host, const field_t *field);
 void scenario_read_host(scenario_t *scenario, const field_t *field);
 const cJSON *scenario_read_features(const field_t *object); /* its member "features"; null if absent */
 void scenario_read_events(scenario_t *scenario, const field_t *field);

@@ -6,8 +6,13 @@ enum {
     REG_CHIP_ID = 0x0000,
     REG_RESET = 0x001A,
     REG_COMMAND = 0x0080,
+    REG_WINDOW = 0xC800, /* top, left, bottom, right */
     REG_FRAME_LINES = 0xC812,
     REG_LINE_LENGTH = 0xC814,
+    REG_READ_MODE = 0xC834,
+    REG_CROP_LEFT = 0xC854,
+    REG_CROP_TOP = 0xC856,
+    REG_CROP_WIDTH = 0xC858,
     REG_CROP_HEIGHT = 0xC85A,
     REG_OUTPUT_WIDTH = 0xC868,
     REG_OUTPUT_HEIGHT = 0xC86A,
@@ -47,6 +52,7 @@ enum {
 
 #define NEUTRAL_BRIGHTNESS 55
 #define BOOT_TIME          (44500 * TIME_US) /* what Linux's driver waits after a reset */
+#define BORDER             8                 /* of the window, which demosaicing takes */
 #define ARRAY_WIDTH        1296
 #define ARRAY_HEIGHT       976
 
@@ -105,6 +111,21 @@ static uint64_t output_clock_hz(const mt9m114_t *chip)
     return 2 * m * MT9M114_EXTCLK_HZ / (n * p);
 }
 
+/* Along one axis: 0 is down, and 1 across. The scene fills the sensor's window, and the crop shows a part. */
+static void place_crop(const mt9m114_t *chip, unsigned axis, uint32_t output, uint32_t *scene,
+                       uint32_t *offset)
+{
+    int32_t window =
+        get(chip, (uint16_t)(REG_WINDOW + 4 + 2 * axis)) - get(chip, (uint16_t)(REG_WINDOW + 2 * axis)) + 1;
+    bool is_halved = get(chip, REG_READ_MODE) & (axis ? 0x0030 : 0x0300);
+    uint32_t crop = get(chip, axis ? REG_CROP_WIDTH : REG_CROP_HEIGHT),
+             whole = (uint32_t)MAX(window / (1 + is_halved) - BORDER, 0);
+    if (crop < output || crop == 0 || whole <= crop || whole > ARRAY_WIDTH)
+        return;
+    *scene = whole * output / crop;
+    *offset = get(chip, axis ? REG_CROP_LEFT : REG_CROP_TOP) * output / crop;
+}
+
 static bool read_mode(mt9m114_t *chip, sensor_mode_t *mode)
 {
     uint16_t format = get(chip, REG_OUTPUT_FORMAT);
@@ -127,7 +148,9 @@ static bool read_mode(mt9m114_t *chip, sensor_mode_t *mode)
         .frame_lines = get(chip, REG_FRAME_LINES),
         .active_rows = get(chip, REG_CROP_HEIGHT),
     };
-    const image_shape_t *shape = &mode->shape;
+    image_shape_t *shape = &mode->shape;
+    place_crop(chip, 0, shape->height, &shape->scene_height, &shape->top);
+    place_crop(chip, 1, shape->width, &shape->scene_width, &shape->left);
     return hz > 0 && hz <= 200000000 && shape->width > 0 && shape->width % 2 == 0 &&
            shape->width <= ARRAY_WIDTH && shape->width < get(chip, REG_LINE_LENGTH) && shape->height > 0 &&
            shape->height <= mode->active_rows && mode->active_rows <= ARRAY_HEIGHT &&

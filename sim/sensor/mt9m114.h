@@ -8,7 +8,8 @@
  * rows; brightness is an offset to luma.
  *
  * Left out: exposure and the frame rate's dependence on it, binning, mirroring, test patterns, mono, RGB,
- * 10-bit Bayer, BT.656 and MIPI. The scene is stretched to the output, whatever the crop. */
+ * 10-bit Bayer, BT.656 and MIPI. The scene is stretched over the sensor's window, wherever that lies on the
+ * array. */
 #pragma once
 
 #include "core/sim.h"

@@ -111,8 +111,10 @@ static uint8_t *draw(const picture_t *picture, const image_shape_t *shape)
     else if (picture->config->kind == PICTURE_MOVING)
         lines += SCROLL_PERIOD;
 
-    uint8_t *bytes = must_alloc_frames(lines * stride), *rgb = must_alloc(shape->width, 6);
-    size_t rgb_bytes = (size_t)shape->width * 3;
+    image_shape_t scene = {.width = shape->scene_width ? shape->scene_width : shape->width >> shape->is_pair,
+                           .height = shape->scene_height ? shape->scene_height : shape->height};
+    uint8_t *bytes = must_alloc_frames(lines * stride), *rgb = must_alloc(scene.width, 6);
+    size_t rgb_bytes = (size_t)scene.width * 3;
     if (picture->raw)
         memcpy(memset(bytes, 0, lines * stride), picture->raw, MIN(lines * stride, picture->raw_size));
     for (uint32_t y = 0; !picture->raw && y < lines; y++) {
@@ -121,11 +123,11 @@ static uint8_t *draw(const picture_t *picture, const image_shape_t *shape)
             continue;
         }
         if (picture->png.rgb)
-            scale_png_line(&picture->png, shape, (y + shape->top) % shape->height, rgb);
+            scale_png_line(&picture->png, &scene, (y + shape->top) % scene.height, rgb);
         else
-            draw_pattern_line(picture->config, shape->width, y + shape->top, rgb);
+            draw_pattern_line(picture->config, scene.width, y + shape->top, rgb);
         memcpy(rgb + rgb_bytes, rgb, rgb_bytes); /* the scene repeats, so an offset wraps round */
-        pixel_encode_line(shape, y, rgb + (size_t)(shape->left % shape->width) * 3, bytes + y * stride);
+        pixel_encode_line(shape, y, rgb + (size_t)(shape->left % scene.width) * 3, bytes + y * stride);
     }
     free(rgb);
     pixel_brighten(shape, bytes, lines * stride);
@@ -144,7 +146,8 @@ size_t picture_phase(const picture_t *picture, const image_shape_t *shape, uint3
 bool image_shapes_equal(const image_shape_t *a, const image_shape_t *b)
 {
     return a->width == b->width && a->height == b->height && a->format == b->format &&
-           a->brightness == b->brightness && a->gain == b->gain && a->left == b->left && a->top == b->top;
+           a->brightness == b->brightness && a->gain == b->gain && a->left == b->left && a->top == b->top &&
+           a->scene_width == b->scene_width && a->scene_height == b->scene_height && a->is_pair == b->is_pair;
 }
 
 const uint8_t *picture_frame(picture_t *picture, const image_shape_t *shape, uint32_t index)

@@ -1,5 +1,9 @@
 #include "sensor/pixel.h"
 
+#include <stdlib.h>
+
+#define PARALLAX_FRACTION 16
+
 const char *const pixel_format_names[PIXEL_FORMAT_COUNT + 1] = {
     "yuy2",       "uyvy",       "mono8",     "mono10",      "mono12",     "mono16",
     "bayer_rg8",  "bayer_gr8",  "bayer_gb8", "bayer_bg8",   "bayer_rg10", "bayer_gr10",
@@ -82,7 +86,7 @@ static void encode_yuv(const image_shape_t *shape, const uint8_t *rgb, uint8_t *
     }
 }
 
-void pixel_encode_line(const image_shape_t *shape, uint32_t y, const uint8_t *rgb, uint8_t *line)
+static void encode_line(const image_shape_t *shape, uint32_t y, const uint8_t *rgb, uint8_t *line)
 {
     if (pixel_is_yuv(shape->format)) {
         encode_yuv(shape, rgb, line);
@@ -98,6 +102,24 @@ void pixel_encode_line(const image_shape_t *shape, uint32_t y, const uint8_t *rg
         if (bits > 8)
             *line++ = (uint8_t)(value >> 8);
     }
+}
+
+/* The second sensor stands a little to the right of the first. */
+void pixel_encode_line(const image_shape_t *shape, uint32_t y, const uint8_t *rgb, uint8_t *line)
+{
+    if (!shape->is_pair) {
+        encode_line(shape, y, rgb, line);
+        return;
+    }
+    image_shape_t one = {.width = shape->width / 2, .format = shape->format};
+    uint32_t length = image_line_bytes(&one);
+    uint8_t *own = must_alloc(length, 1);
+    for (size_t sensor = 0; sensor < 2; sensor++) {
+        encode_line(&one, y, rgb + sensor * 3 * (one.width / PARALLAX_FRACTION), own);
+        for (size_t i = 0; i < length; i++)
+            line[2 * i + sensor] = own[i];
+    }
+    free(own);
 }
 
 void pixel_brighten(const image_shape_t *shape, uint8_t *bytes, size_t length)
@@ -131,7 +153,7 @@ static void decode_yuv(const image_shape_t *shape, const uint8_t *image, size_t 
     rgb[2] = clamp((y + 132201 * u) / 65536);
 }
 
-void pixel_decode(const image_shape_t *shape, const uint8_t *image, uint32_t x, uint32_t y, uint8_t *rgb)
+static void decode(const image_shape_t *shape, const uint8_t *image, uint32_t x, uint32_t y, uint8_t *rgb)
 {
     if (pixel_is_yuv(shape->format)) {
         decode_yuv(shape, image, (size_t)y * shape->width + x, rgb);
@@ -142,6 +164,23 @@ void pixel_decode(const image_shape_t *shape, const uint8_t *image, uint32_t x, 
         uint32_t cx = (x & ~1U) + (corner & 1), cy = (y & ~1U) + corner / 2;
         rgb[bayer_colour(shape->format, cx, cy)] = sample_at(shape, image, cx, cy);
     }
+}
+
+void pixel_decode(const image_shape_t *shape, const uint8_t *image, uint32_t x, uint32_t y, uint8_t *rgb)
+{
+    if (!shape->is_pair) {
+        decode(shape, image, x, y, rgb);
+        return;
+    }
+    /* One sensor's 2x2 cell. */
+    image_shape_t cell = {.width = 2, .height = 2, .format = shape->format};
+    uint32_t half = shape->width / 2, sensor = x / half, row = image_line_bytes(&cell);
+    uint8_t bytes[8];
+    for (uint32_t i = 0; i < 2 * row; i++)
+        bytes[i] =
+            image[image_offset_of(shape, x % half / 2 * 4, MIN(y / 2 * 2 + i / row, shape->height - 1)) +
+                  (size_t)(i % row) * 2 + sensor];
+    decode(&cell, bytes, x % 2, y % 2, rgb);
 }
 
 void pixel_decode_image(const image_shape_t *shape, const uint8_t *image, uint8_t *rgb)

@@ -28,9 +28,11 @@ extern const char *const pixel_format_names[PIXEL_FORMAT_COUNT + 1];
 typedef struct {
     uint32_t width, height;
     pixel_format_t format;
-    int32_t brightness; /* added to luma */
-    uint32_t gain;      /* of 10-bit samples, in 1/256; 0 stands for 1 */
-    uint32_t left, top; /* where in the scene the picture begins */
+    int32_t brightness;                 /* added to luma */
+    uint32_t gain;                      /* of 10-bit samples, in 1/256; 0 stands for 1 */
+    uint32_t left, top;                 /* where in the scene the picture begins */
+    uint32_t scene_width, scene_height; /* at the picture's scale; 0 if the picture shows all of it */
+    uint32_t is_pair;                   /* of two sensors, each with half the width; their bytes take turns */
 } image_shape_t;
 
 bool pixel_is_yuv(pixel_format_t format);
@@ -73,6 +75,6 @@ void pixel_brighten(const image_shape_t *shape, uint8_t *bytes, size_t length);
 uint32_t pixel_compare(const image_shape_t *shape, const uint8_t *a, const uint8_t *b, uint32_t tolerance,
                        uint32_t *first);
 
-/* For looking at: Bayer takes each colour from its 2x2 cell. */
+/* For looking at: Bayer takes each colour from its 2x2 cell, and a pair comes out side by side. */
 void pixel_decode(const image_shape_t *shape, const uint8_t *image, uint32_t x, uint32_t y, uint8_t *rgb);
 void pixel_decode_image(const image_shape_t *shape, const uint8_t *image, uint8_t *rgb);

@@ -41,7 +41,7 @@ void raster_start(raster_t *raster, const sensor_mode_t *mode)
 
 void raster_stop(raster_t *raster)
 {
-    raster->running = false;
+    raster->running = raster->is_held = false;
     raster_set_pins(raster, false, false);
 }
 
@@ -55,7 +55,8 @@ static void run_until(raster_t *raster, uint64_t end, bool frame_valid, bool lin
 void raster_next_run(raster_t *raster)
 {
     const sensor_mode_t *mode = &raster->mode;
-    if (raster->next_line > mode->shape.height) {
+    bool has_no_blanking = raster->run_end == (uint64_t)mode->frame_lines * mode->line_clocks;
+    if (raster->next_line + has_no_blanking > mode->shape.height) {
         raster->bytes = raster->begin_frame(raster->owner);
         if (!raster->bytes) {
             raster_stop(raster);

@@ -19,6 +19,7 @@ typedef struct {
     uint64_t run_end;   /* the clock of the frame at which the pins next change */
     uint64_t run_left;  /* clocks before then */
     bool frame_valid, line_valid;
+    bool is_held; /* a source that can wait is keeping its word back */
     uint32_t fv_invert, lv_invert;
     signal_t fv, lv; /* levels at the pins */
     signal_t data;
@@ -37,7 +38,7 @@ void raster_next_run(raster_t *raster);
 /* Puts the next clock's values on the pins. Returns whether a line or a blanking began. */
 static inline bool raster_tick(raster_t *raster)
 {
-    if (!raster->running)
+    if (!raster->running || raster->is_held)
         return false;
     if (raster->run_left == 0) {
         raster_next_run(raster);
@@ -51,11 +52,13 @@ static inline bool raster_tick(raster_t *raster)
 
 static inline uint64_t raster_quiet_clocks(const raster_t *raster)
 {
-    return raster->running ? raster->run_left : DOMAIN_FOREVER;
+    return raster->running && !raster->is_held ? raster->run_left : DOMAIN_FOREVER;
 }
 
 static inline void raster_advance(raster_t *raster, uint64_t clocks)
 {
+    if (raster->is_held)
+        return;
     if (raster->running)
         raster->run_left -= clocks;
     if (raster->line_valid)
@@ -65,6 +68,7 @@ static inline void raster_advance(raster_t *raster, uint64_t clocks)
 /* The word on the bus. Outside a line the data pins are low, and the word has no origin. */
 static inline origin_t raster_word(const raster_t *raster)
 {
-    return raster->line_valid ? (origin_t){raster->frame, raster->offset, raster->mode.bus_bytes}
-                              : origin_none(0);
+    return raster->line_valid && !raster->is_held
+               ? (origin_t){raster->frame, raster->offset, raster->mode.bus_bytes}
+               : origin_none(0);
 }

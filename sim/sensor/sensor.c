@@ -1,12 +1,34 @@
 #include "sensor/sensor.h"
 
-const char *const sensor_model_names[] = {"none", "parallel", "mt9m114", "imx219", NULL};
+const char *const sensor_model_names[] = {"none",    "parallel", "stream", "fifo_master",
+                                          "mt9m114", "imx219",   NULL};
 
-static const sensor_mode_t *own_mode(const sensor_t *sensor)
+static bool is_chosen(sensor_t *sensor, const chosen_mode_t *mode)
 {
-    if (sensor->config->model == SENSOR_MT9M114)
+    for (size_t i = 0; i < mode->registers.count; i++)
+        if (!i2c_script_holds(&sensor->devices[mode->device], &mode->registers.items[i]))
+            return false;
+    return (sensor->bridge_levels & mode->pins.driven) == mode->pins.levels;
+}
+
+static const sensor_mode_t *own_mode(sensor_t *sensor)
+{
+    const sensor_config_t *config = sensor->config;
+    if (sensor->is_gated)
+        return NULL;
+    if (config->model == SENSOR_MT9M114)
         return sensor->mt9m114.streaming ? &sensor->mt9m114.mode : NULL;
-    return sensor->config->model == SENSOR_PARALLEL ? &sensor->config->mode : NULL;
+    for (size_t i = 0; i < config->mode_count; i++)
+        if (is_chosen(sensor, &config->modes[i]))
+            return &config->modes[i].mode;
+    return sensor_model_is_generic(config->model) && !config->mode_count ? &config->mode : NULL;
+}
+
+static void end_frame(void *owner)
+{
+    const sensor_t *sensor = owner;
+    if (sensor->on_frame_end && sensor->raster.frame >= 0)
+        sensor->on_frame_end(sensor->listener, sensor->raster.frame);
 }
 
 static void update_clock(sensor_t *sensor)
@@ -22,6 +44,8 @@ static const uint8_t *begin_frame(void *owner)
 {
     sensor_t *sensor = owner;
     raster_t *raster = &sensor->raster;
+    if (sensor->config->waits)
+        end_frame(sensor);
     if (sensor->config->model == SENSOR_MT9M114)
         mt9m114_begin_frame(&sensor->mt9m114);
     const sensor_mode_t *mode = own_mode(sensor);
@@ -46,11 +70,18 @@ static void start_or_stop(void *owner)
     update_clock(sensor);
 }
 
-/* A parallel sensor acknowledges everything and reads as zero; an empty socket acknowledges nothing. */
-static bool answer_if_fitted(void *device, uint8_t byte)
+/* A running sensor looks at its registers when a frame begins. */
+static void start_if_chosen(void *owner)
 {
-    (void)byte;
-    return ((const sensor_t *)device)->config->model != SENSOR_NONE;
+    sensor_t *sensor = owner;
+    if (sensor->config->mode_count && sensor->domain && !sensor->raster.running && own_mode(sensor))
+        start_or_stop(sensor);
+}
+
+static bool acknowledge(void *device, uint8_t byte)
+{
+    (void)device, (void)byte;
+    return true;
 }
 
 static uint8_t read_zero(void *device)
@@ -65,14 +96,33 @@ void sensor_init(sensor_t *sensor, sim_t *sim, const sensor_config_t *config, pi
     raster_init(&sensor->raster, &sim->trace, config->fv_active_low, config->lv_active_low);
     sensor->raster.begin_frame = begin_frame;
     sensor->raster.owner = sensor;
-    sensor->i2c = (i2c_target_t){answer_if_fitted, answer_if_fitted, read_zero, sensor};
+    sensor->bus = (i2c_bus_t){.sim = sim, .on_write = start_if_chosen, .owner = sensor};
+    sensor->i2c = i2c_bus_target(&sensor->bus);
+    for (size_t i = 0; i < config->device_count; i++) {
+        i2c_script_init(&sensor->devices[i], sim, &config->devices[i]);
+        i2c_bus_add(&sensor->bus, i2c_script_target(&sensor->devices[i]));
+    }
     if (config->model == SENSOR_MT9M114) {
         mt9m114_init(&sensor->mt9m114, sim, start_or_stop, sensor);
-        sensor->i2c = mt9m114_i2c(&sensor->mt9m114);
+        i2c_bus_add(&sensor->bus, mt9m114_i2c(&sensor->mt9m114));
     } else if (config->model == SENSOR_IMX219) {
         imx219_init(&sensor->imx219, sim, picture);
-        sensor->i2c = imx219_i2c(&sensor->imx219);
+        i2c_bus_add(&sensor->bus, imx219_i2c(&sensor->imx219));
+    } else if (config->model != SENSOR_NONE && !config->device_count) {
+        i2c_bus_add(&sensor->bus, (i2c_target_t){acknowledge, acknowledge, read_zero, NULL});
     }
+    if (config->model == SENSOR_FIFO_MASTER) {
+        fifo_master_init(&sensor->master, &config->master, &sensor->raster, &sim->trace);
+        sensor->master.on_last_word = end_frame;
+        sensor->master.owner = sensor;
+    }
+}
+
+void sensor_free(sensor_t *sensor)
+{
+    for (size_t i = 0; i < sensor->config->device_count; i++)
+        i2c_script_free(&sensor->devices[i]);
+    imx219_free(&sensor->imx219);
 }
 
 void sensor_connect(sensor_t *sensor, domain_t *domain)
@@ -97,6 +147,22 @@ void sensor_set_reset(sensor_t *sensor, bool asserted)
         imx219_set_reset(&sensor->imx219, asserted);
 }
 
+void sensor_see_gpio(sensor_t *sensor, unsigned pin, bool level)
+{
+    sensor->bridge_levels = (sensor->bridge_levels & ~(1ULL << pin)) | (uint64_t)level << pin;
+    if (pin == sensor->config->reset_gpio)
+        sensor_set_reset(sensor, !level);
+    start_if_chosen(sensor);
+}
+
+void sensor_set_gated(sensor_t *sensor, bool is_gated)
+{
+    if (is_gated != sensor->is_gated) {
+        sensor->is_gated = is_gated;
+        start_or_stop(sensor);
+    }
+}
+
 uint32_t sensor_announce_frame(sensor_t *sensor, const sensor_mode_t *mode)
 {
     sensor->raster.mode = *mode;
@@ -108,8 +174,20 @@ uint32_t sensor_announce_frame(sensor_t *sensor, const sensor_mode_t *mode)
 void sensor_explain_silence(const sensor_t *sensor, text_t *message, text_t *advice)
 {
     sensor_model_t model = sensor->config->model;
-    if (sensor_is_held_up(sensor)) {
-        text_add(message, "the test pattern waits for a free buffer.");
+    if (sensor->is_gated) {
+        text_add(message, "the MIPI receiver is asleep.");
+        text_add(advice, "Check when the firmware wakes it.");
+    } else if (sensor->config->mode_count && !sensor->raster.running) {
+        text_add(message, "the registers and pins are not as any of sensor.modes asks.");
+        text_add(advice, "Compare each mode's \"when\" with what the firmware writes.");
+    } else if (sensor->raster.is_held) {
+        text_add(message, "the FIFO master waits for its flags.");
+        text_add(
+            advice,
+            "Check sensor.flags and sensor.address, that the state machine runs, and that buffers are sent.");
+    } else if (sensor_is_held_up(sensor)) {
+        text_add(message, "the %s waits for a free buffer.",
+                 model == SENSOR_STREAM ? "stream" : "test pattern");
         text_add(advice, "Check that the firmware sends each buffer and hands it back.");
     } else if (model == SENSOR_NONE) {
         text_add(message, "the sensor socket is empty, so there is no pixel clock, FV or LV.");

@@ -1,25 +1,62 @@
-/* The sensor socket of a board: its pins, its I2C port and its clock, whichever model is fitted. */
+/* The sensor socket of a board: its pins, its I2C port and its clock, whichever model is fitted; and what
+ * else the scenario puts on the board's I2C bus and GPIO pins. */
 #pragma once
 
+#include "parts/i2c_bus.h"
+#include "parts/i2c_script.h"
+#include "sensor/fifo_master.h"
 #include "sensor/imx219.h"
 #include "sensor/mt9m114.h"
 #include "sensor/picture.h"
-#include "sensor/raster.h"
 
 typedef enum {
     SENSOR_NONE,
-    SENSOR_PARALLEL,
+    SENSOR_PARALLEL, /* this and the next two take their timing from the scenario */
+    SENSOR_STREAM,
+    SENSOR_FIFO_MASTER,
     SENSOR_MT9M114,
     SENSOR_IMX219,
 } sensor_model_t;
 
 extern const char *const sensor_model_names[];
 
+static inline bool sensor_model_is_generic(sensor_model_t model)
+{
+    return model >= SENSOR_PARALLEL && model <= SENSOR_FIFO_MASTER;
+}
+
+static inline bool sensor_model_has_sync(sensor_model_t model)
+{
+    return model != SENSOR_STREAM && model != SENSOR_FIFO_MASTER;
+}
+
+typedef struct {
+    uint64_t driven, levels; /* a bit for each GPIO */
+} pin_levels_t;
+
+/* A mode that the sensor takes while registers of an I2C device, and pins of the bridge, have these values.
+ */
+typedef struct {
+    size_t device;
+    i2c_values_t registers;
+    pin_levels_t pins;
+    sensor_mode_t mode;
+} chosen_mode_t;
+
 typedef struct {
     sensor_model_t model;
-    sensor_mode_t mode; /* of SENSOR_PARALLEL */
-    bool fv_active_low, lv_active_low;
+    sensor_mode_t mode;   /* of a generic one */
+    chosen_mode_t *modes; /* which replace it */
+    size_t mode_count;
+    bool fv_active_low, lv_active_low, is_big_endian;
+    unsigned fv_gpio, lv_gpio, reset_gpio;
+    bool waits; /* a stream gives its next word when the bridge has stored one */
+    fifo_master_config_t master;
     picture_config_t picture;
+
+    i2c_script_config_t devices[I2C_MAX_DEVICES];
+    size_t device_count;
+    pin_levels_t pins;
 } sensor_config_t;
 
 typedef struct {
@@ -28,7 +65,12 @@ typedef struct {
     raster_t raster; /* sources without parallel pins only show their progress here */
     mt9m114_t mt9m114;
     imx219_t imx219;
+    fifo_master_t master;
+    i2c_script_t devices[I2C_MAX_DEVICES];
+    i2c_bus_t bus;
     i2c_target_t i2c;
+    uint64_t bridge_levels;  /* of the bridge's GPIO outputs */
+    bool is_gated;           /* by a receiver between it and the bridge */
     domain_t *domain;        /* the one that its clock drives */
     uint32_t board_clock_hz; /* when the board drives the clock instead; or 0 */
 
@@ -39,6 +81,7 @@ typedef struct {
 } sensor_t;
 
 void sensor_init(sensor_t *sensor, sim_t *sim, const sensor_config_t *config, picture_t *picture);
+void sensor_free(sensor_t *sensor);
 
 /* Connects the pixel clock, and switches the sensor on. */
 void sensor_connect(sensor_t *sensor, domain_t *domain);
@@ -47,14 +90,17 @@ void sensor_connect(sensor_t *sensor, domain_t *domain);
 void sensor_follow_clock(sensor_t *sensor, uint32_t hz);
 
 void sensor_set_reset(sensor_t *sensor, bool asserted);
+void sensor_see_gpio(sensor_t *sensor, unsigned pin, bool level);
+void sensor_set_gated(sensor_t *sensor, bool is_gated);
 
 /* For a source that keeps its own time. Returns the index of the picture; the frame is `raster.frame`. */
 uint32_t sensor_announce_frame(sensor_t *sensor, const sensor_mode_t *mode);
 
-/* Only a test pattern can be, in mid-frame. */
+/* In mid-frame. */
 static inline bool sensor_is_held_up(const sensor_t *sensor)
 {
-    return sensor->raster.mode.pattern_frame && sensor->raster.frame_valid;
+    return sensor->raster.is_held || sensor->config->waits ||
+           (sensor->raster.mode.pattern_frame && sensor->raster.frame_valid);
 }
 
 /* Why it sends no frames, and what to do about that. */

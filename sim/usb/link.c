@@ -2,6 +2,10 @@
 
 #include <string.h>
 
+/* Inferred, well within what devices declare. */
+#define U1_EXIT_TIME (10 * TIME_US)
+#define U2_EXIT_TIME (300 * TIME_US)
+
 void usb_queue_add(usb_queue_t *queue, usb_transfer_t *transfer)
 {
     transfer->next = NULL;
@@ -22,13 +26,18 @@ static void look_for_work(usb_link_t *link)
         sched_arm(&link->sim->sched, &link->timer, link->sim->sched.now);
 }
 
+static sim_time_t service_from(const usb_pipe_t *pipe, sim_time_t time)
+{
+    return pipe->interval ? CEIL_DIV(time, pipe->interval) * pipe->interval : time;
+}
+
 static void update_asking(usb_link_t *link, usb_pipe_t *pipe)
 {
     bool asking = pipe->queue.first && !pipe->paused && !link->suspended;
     sim_time_t now = link->sim->sched.now;
     if (asking && !pipe->asking.value) {
         pipe->silent_before = usb_pipe_silent_time(pipe, now);
-        pipe->ready_at = MAX(pipe->ready_at, now + link->controller->wake_latency);
+        pipe->ready_at = MAX(pipe->ready_at, service_from(pipe, now + link->controller->wake_latency));
         look_for_work(link);
     } else if (!asking && pipe->asking.value) {
         pipe->silent_since = now;
@@ -48,7 +57,9 @@ static void hold_wire(usb_link_t *link, usb_pipe_t *pipe, sim_time_t duration)
 static void answer_without_data(usb_link_t *link, usb_pipe_t *pipe, usb_reply_t reply)
 {
     hold_wire(link, pipe, wire_handshake_time(link->speed));
-    if (reply == USB_REPLY_NOT_READY) {
+    pipe->ready_at = service_from(pipe, pipe->ready_at);
+    pipe->in_interval = 0;
+    if (reply == USB_REPLY_NOT_READY && !pipe->is_isochronous) {
         pipe->refused = true;
         pipe->refused_at = link->sim->sched.now;
         pipe->refusals++;
@@ -69,7 +80,11 @@ static void carry_data(usb_link_t *link, usb_pipe_t *pipe, const usb_packet_t *p
     pipe->bytes += packet->length;
 
     bool last = packet->length < pipe->packet_size || transfer->length == transfer->size;
-    if (link->speed == USB_SPEED_SUPER) {
+    if (pipe->interval && (++pipe->in_interval == pipe->per_interval || last)) {
+        pipe->in_interval = 0;
+        pipe->ready_at = service_from(pipe, pipe->ready_at);
+        last |= pipe->is_isochronous;
+    } else if (link->speed == USB_SPEED_SUPER && !pipe->is_isochronous) {
         /* The next packet needs the acknowledgement of the one a whole burst before it. */
         unsigned window = packet->ends_burst || last ? 1 : MIN(packet->burst, pipe->burst);
         pipe->packet_ends[pipe->packets % USB_MAX_BURST] = pipe->ready_at;
@@ -87,7 +102,7 @@ static void carry_data(usb_link_t *link, usb_pipe_t *pipe, const usb_packet_t *p
 static void transact_in(usb_link_t *link, usb_pipe_t *pipe)
 {
     usb_transfer_t *transfer = pipe->queue.first;
-    usb_packet_t packet = {.origins = &transfer->origins, .burst = 1};
+    usb_packet_t packet = {.origins = &transfer->origins, .is_of_the_stream = pipe->stage, .burst = 1};
     usb_reply_t reply = link->ops->in(link->device, pipe->endpoint | USB_DIR_IN, &packet);
     if (reply != USB_REPLY_OK) {
         answer_without_data(link, pipe, reply);
@@ -161,6 +176,28 @@ static void finish_packet(usb_link_t *link)
     link->wire_busy = link->sending_in = link->ends_transfer = false;
 }
 
+static void leave_low_power(usb_link_t *link)
+{
+    sim_time_t awake_at = link->sim->sched.now + (link->low_power == 1 ? U1_EXIT_TIME : U2_EXIT_TIME);
+    link->low_power = 0;
+    for (usb_pipe_t *pipe = link->pipes; pipe; pipe = pipe->next) {
+        pipe->ready_at = MAX(pipe->ready_at, awake_at);
+        pipe->refused &= !pipe->is_ready_unheard;
+        pipe->is_ready_unheard = false;
+    }
+    look_for_work(link);
+}
+
+static void offer_low_power(void *owner)
+{
+    usb_link_t *link = owner;
+    if (!link->attached || link->suspended || link->timer.when != TIME_NEVER ||
+        !link->ops->allows_low_power || !link->ops->allows_low_power(link->device, link->allowed_low_power))
+        return;
+    link->low_power = link->allowed_low_power;
+    signal_set(&link->state, LINK_LOW_POWER);
+}
+
 /* Pipes take turns, beginning after the one served last. */
 static void serve_pipes(void *owner)
 {
@@ -173,6 +210,8 @@ static void serve_pipes(void *owner)
         pipe = pipe->next ? pipe->next : link->pipes;
         if (!pipe->asking.value || pipe->refused)
             continue;
+        if (link->low_power)
+            leave_low_power(link);
         sim_time_t start = wire_earliest_start(link->speed, MAX(now, pipe->ready_at), pipe->packet_size);
         if (start == now) {
             transact(link, pipe);
@@ -180,15 +219,22 @@ static void serve_pipes(void *owner)
         }
         soonest = MIN(soonest, start);
     } while (pipe != last);
-    signal_set(&link->state, link->suspended ? LINK_SUSPENDED : LINK_IDLE);
+    signal_set(&link->state, !link->attached   ? LINK_DETACHED
+                             : link->suspended ? LINK_SUSPENDED
+                             : link->low_power ? LINK_LOW_POWER
+                                               : LINK_IDLE);
     sched_arm(&link->sim->sched, &link->timer, soonest);
+    if (link->allowed_low_power && !link->low_power)
+        sched_arm(&link->sim->sched, &link->idle_timer, now + link->idle_before_low_power);
 }
 
 void usb_link_init(usb_link_t *link, sim_t *sim, const usb_controller_t *controller)
 {
-    static const char *const state_names[] = {"detached", "idle", "control", "data", "suspended"};
+    static const char *const state_names[] = {"detached", "idle",      "control",
+                                              "data",     "suspended", "low_power"};
     *link = (usb_link_t){.sim = sim, .controller = controller};
     sched_timer_init(&sim->sched, &link->timer, RANK_LINK, serve_pipes, link);
+    sched_timer_init(&sim->sched, &link->idle_timer, RANK_LINK, offer_low_power, link);
     signal_init(&link->state, &sim->trace, "usb", "link", 3);
     link->state.names = state_names;
     link->state.headline = true;
@@ -199,13 +245,35 @@ void usb_link_attach(usb_link_t *link, const usb_device_ops_t *ops, void *device
     link->ops = ops;
     link->device = device;
     link->device_speed = best;
+    if (link->unplugged || link->attached)
+        return;
+    link->attached = true;
     signal_set(&link->state, LINK_IDLE);
     if (link->on_attach)
         link->on_attach(link->host);
 }
 
+void usb_link_detach(usb_link_t *link)
+{
+    if (!link->attached)
+        return;
+    link->attached = link->suspended = link->sending_in = false;
+    link->low_power = link->allowed_low_power = 0;
+    signal_set(&link->state, LINK_DETACHED);
+    link->on_detach(link->host);
+}
+
+void usb_link_plug(usb_link_t *link, bool is_in, bool has_own_supply)
+{
+    link->unplugged = !is_in;
+    if (!is_in)
+        usb_link_detach(link);
+    link->ops->plug(link->device, is_in, has_own_supply);
+}
+
 void usb_link_reset(usb_link_t *link, usb_speed_t best)
 {
+    link->low_power = link->allowed_low_power = 0;
     link->speed = MIN(best, link->device_speed);
     link->ops->reset(link->device, link->speed);
 }
@@ -213,8 +281,13 @@ void usb_link_reset(usb_link_t *link, usb_speed_t best)
 void usb_link_ready(usb_link_t *link, uint8_t endpoint)
 {
     sim_time_t now = link->sim->sched.now, interval = link->controller->nak_interval;
+    if (endpoint == 0 && link->low_power) /* a device's driver sees to that much */
+        leave_low_power(link);
     for (usb_pipe_t *pipe = link->pipes; pipe; pipe = pipe->next) {
         if (pipe->endpoint != endpoint || !pipe->refused)
+            continue;
+        pipe->is_ready_unheard = link->low_power;
+        if (link->low_power)
             continue;
         pipe->refused = false;
         /* Hi-Speed has no ERDY. The polls in between would all be NAKed, so only the first useful one is run.
@@ -222,7 +295,7 @@ void usb_link_ready(usb_link_t *link, uint8_t endpoint)
         sim_time_t asks_at = link->speed == USB_SPEED_SUPER
                                  ? now + link->controller->wake_latency
                                  : pipe->refused_at + ((now - pipe->refused_at) / interval + 1) * interval;
-        pipe->ready_at = MAX(pipe->ready_at, asks_at);
+        pipe->ready_at = MAX(pipe->ready_at, service_from(pipe, asks_at));
         look_for_work(link);
     }
 }
@@ -231,6 +304,8 @@ void usb_link_wake(usb_link_t *link)
 {
     if (link->suspended && link->on_wake)
         link->on_wake(link->host);
+    else if (link->low_power)
+        leave_low_power(link);
 }
 
 void usb_pipe_init(usb_pipe_t *pipe, usb_link_t *link, const char *name)
@@ -259,6 +334,8 @@ void usb_pause(usb_link_t *link, usb_pipe_t *pipe, bool paused)
 
 void usb_link_suspend(usb_link_t *link, bool suspended)
 {
+    if (link->low_power)
+        leave_low_power(link);
     link->suspended = suspended;
     for (usb_pipe_t *pipe = link->pipes; pipe; pipe = pipe->next)
         update_asking(link, pipe);
@@ -271,7 +348,8 @@ void usb_cancel(usb_link_t *link, usb_pipe_t *pipe)
 {
     if (link->on_wire == pipe)
         link->ends_transfer = false;
-    pipe->refused = false;
+    pipe->refused = pipe->is_ready_unheard = false;
+    pipe->in_interval = 0;
     while (pipe->queue.first) {
         pipe->queue.first->status = USB_TRANSFER_CANCELLED;
         complete_transfer(link, pipe);
@@ -280,6 +358,8 @@ void usb_cancel(usb_link_t *link, usb_pipe_t *pipe)
 
 double usb_pipe_ceiling(const usb_link_t *link, const usb_pipe_t *pipe)
 {
+    if (pipe->interval)
+        return pipe->per_interval * pipe->packet_size / time_seconds(pipe->interval);
     double wire = wire_ceiling(link->speed, pipe->packet_size, pipe->burst, link->controller->ack_latency);
     return link->device_ceiling > 0 ? MIN(wire, link->device_ceiling) : wire;
 }

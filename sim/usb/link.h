@@ -1,5 +1,6 @@
 /* The link with its host controller: it turns queued transfers into packets, one at a time.
- * Control and bulk only. At SuperSpeed both directions share one schedule, and timestamp packets are free. */
+ * No time is reserved for periodic pipes. At SuperSpeed both directions share one schedule, and timestamp
+ * packets are free. */
 #pragma once
 
 #include "core/sim.h"
@@ -42,6 +43,9 @@ typedef struct usb_pipe {
     uint8_t endpoint;
     uint16_t packet_size;
     unsigned burst;
+    sim_time_t interval;                /* 0 unless it is isochronous or an interrupt pipe */
+    unsigned per_interval, in_interval; /* packets: at most, and so far */
+    bool is_isochronous;                /* a transfer is what one interval brings */
     void (*completed)(void *owner, usb_transfer_t *transfer);
     void *owner;
     stage_t *stage; /* that picture bytes enter; may be null */
@@ -55,6 +59,7 @@ typedef struct usb_pipe {
     bool paused;  /* the controller leaves this endpoint alone */
     bool refused; /* NRDY or NAK was the last answer... */
     sim_time_t refused_at;
+    bool is_ready_unheard; /* the device has data now, and cannot say so in U1 or U2 */
     sim_time_t ready_at;
     sim_time_t packet_ends[USB_MAX_BURST];
     uint64_t packets, bytes, refusals;
@@ -69,6 +74,7 @@ typedef enum {
     LINK_CONTROL,
     LINK_DATA,
     LINK_SUSPENDED,
+    LINK_LOW_POWER,
 } usb_link_state_t;
 
 typedef enum {
@@ -82,12 +88,16 @@ typedef struct {
     const usb_device_ops_t *ops;
     void *device;
     void (*on_attach)(void *host);
+    void (*on_detach)(void *host);
     void (*on_wake)(void *host); /* the device asks a suspended link to resume */
     void *host;
     usb_speed_t device_speed; /* the best that the attached device offers */
     double device_ceiling;    /* bytes a second that it can fetch for a packet; 0 for no limit */
     usb_speed_t speed;
-    bool suspended;
+    bool attached, unplugged, suspended;
+    unsigned low_power, allowed_low_power; /* 1 or 2 for U1 or U2; 0 for neither */
+    sim_time_t idle_before_low_power;
+    sched_timer_t idle_timer;
     usb_pipe_t *pipes;
     usb_pipe_t *on_wire; /* whose packet is on the wire, or was last */
     bool wire_busy, sending_in, ends_transfer;
@@ -102,7 +112,8 @@ void usb_link_init(usb_link_t *link, sim_t *sim, const usb_controller_t *control
 /* For the device. */
 void usb_link_attach(usb_link_t *link, const usb_device_ops_t *ops, void *device, usb_speed_t best);
 void usb_link_ready(usb_link_t *link, uint8_t endpoint);
-void usb_link_wake(usb_link_t *link);
+void usb_link_wake(usb_link_t *link); /* from a suspend, or from U1 or U2 */
+void usb_link_detach(usb_link_t *link);
 
 /* For the host. A pipe's endpoint, packet size, burst and completion are filled in before its first use. */
 void usb_link_reset(usb_link_t *link, usb_speed_t best);
@@ -110,6 +121,7 @@ void usb_pipe_init(usb_pipe_t *pipe, usb_link_t *link, const char *name);
 void usb_submit(usb_link_t *link, usb_pipe_t *pipe, usb_transfer_t *transfer);
 void usb_pause(usb_link_t *link, usb_pipe_t *pipe, bool paused);
 void usb_link_suspend(usb_link_t *link, bool suspended);
+void usb_link_plug(usb_link_t *link, bool is_in, bool has_own_supply);
 
 /* Completes every queued transfer at once, with what it has got so far. */
 void usb_cancel(usb_link_t *link, usb_pipe_t *pipe);

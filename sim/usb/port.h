@@ -11,7 +11,8 @@ typedef enum {
 } usb_reply_t;
 
 typedef struct {
-    origins_t *origins; /* set by the link; the device appends the packet's origins */
+    origins_t *origins;    /* set by the link; the device appends the packet's origins */
+    bool is_of_the_stream; /* set by the link; the ledger follows no other pipe */
     const uint8_t *bytes;
     uint32_t length;
     uint32_t picture_bytes;
@@ -28,5 +29,7 @@ typedef struct {
     usb_reply_t (*in)(void *device, uint8_t endpoint, usb_packet_t *packet);
     void (*in_sent)(void *device, uint8_t endpoint);
     usb_reply_t (*out)(void *device, uint8_t endpoint, const uint8_t *bytes, uint32_t length);
-    void (*suspend)(void *device, bool suspended); /* may be null */
+    void (*suspend)(void *device, bool suspended);          /* this and the rest may be null */
+    bool (*allows_low_power)(void *device, unsigned state); /* U1 or U2, which the link then enters */
+    void (*plug)(void *device, bool is_in, bool has_own_supply);
 } usb_device_ops_t;

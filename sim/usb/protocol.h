@@ -30,7 +30,14 @@ enum {
     USB_SET_CONFIGURATION = 9,
     USB_GET_INTERFACE = 10,
     USB_SET_INTERFACE = 11,
+    USB_SET_SEL = 48,
     USB_SET_ISOCH_DELAY = 49,
+};
+
+enum {
+    USB_FEATURE_REMOTE_WAKEUP = 1,
+    USB_FEATURE_U1 = 48,
+    USB_FEATURE_U2 = 49,
 };
 
 enum {
@@ -48,6 +55,7 @@ enum {
 enum {
     USB_ENDPOINT_ISOCHRONOUS = 1,
     USB_ENDPOINT_BULK = 2,
+    USB_ENDPOINT_INTERRUPT = 3,
     USB_MAX_BURST = 16,
 };
 

@@ -1,5 +1,5 @@
 /* How long packets hold the wire, from the symbol counts of USB 3.0 and the byte budgets of USB 2.0.
- * Left out: errors and retries, link power states, hubs, and header credits, which one endpoint never
+ * Left out: errors and retries, hubs, and header credits, which one endpoint never
  * exhausts. SKP ordered sets are charged as their mean share. */
 #pragma once
 

@@ -49,7 +49,7 @@ static void byte_edge(uint64_t edge)
     top.lanes_valid = edge / LINE_CLOCKS % FRAME_LINES < HEIGHT && word < 3 + PAYLOAD_WORDS + 1;
     top.lanes = !top.lanes_valid ? 0 : word < 3 ? head[word] : uint16_t(edge * 40503);
     if (top.pair_valid)
-        pairs[written++ % 256] = top.pair;
+        pairs[written++ % 256] = top.pixel_pair;
     rise(top.byte_clk);
 }
 

@@ -14,7 +14,7 @@ module bare_blocks (
     input  wire        lanes_valid,
     input  wire [15:0] lanes,
     output wire        pair_valid,
-    output wire [19:0] pair,
+    output wire [19:0] pixel_pair,
     input  wire        beat_valid,
     input  wire [21:0] beat,
     input  wire        reg_write,
@@ -36,7 +36,7 @@ module bare_blocks (
     csi2_decoder decoder (.clk(byte_clk), .rst, .in_valid(lanes_valid), .in_data(lanes),
                           .out_valid(payload_valid), .out_data(payload));
     byte_to_pixel unpacker (.clk(byte_clk), .rst, .in_valid(payload_valid), .in_data(payload),
-                            .out_valid(pair_valid), .out_data(pair));
+                            .out_valid(pair_valid), .out_data(pixel_pair));
     debayer debayer (.clk(pixel_clk), .rst, .width, .height, .in_valid(beat_valid), .in_data(beat[19:0]),
                      .in_sof(beat[20]), .in_eol(beat[21]), .out_valid(rgb_valid), .out_ready(rgb_ready),
                      .out_data(rgb), .out_sof(rgb_sof), .out_eol(rgb_eol));

@@ -50,7 +50,8 @@ Test(faulty_firmware, crashes_name_their_line)
 Test(faulty_firmware, hangs_name_their_line)
 {
     assert_error(IN_THREAD, "for (;;) {}", "firmware_fault", "endless loop");
-    assert_error("stream.c", "    CyBool_t partial =", "for (;;);", "firmware_fault", "interrupt handler");
+    assert_error("stream.c", "    unsigned socket = wrap_up(capture", "for (;;);", "firmware_fault",
+                 "interrupt handler");
     assert_error(IN_CALLBACK, "while (1);", "firmware_fault", "endless loop");
     assert_error(IN_THREAD, "volatile int ready = 0; while (!ready);", "firmware_fault",
                  "did not connect to USB");
@@ -70,9 +71,9 @@ Test(faulty_firmware, a_callback_that_spins_in_mid_stream_is_a_hang)
 
 Test(faulty_firmware, what_is_not_modelled_stops_the_run_only_when_reached)
 {
-    assert_error(IN_THREAD, "CyU3PDeviceReset(CyFalse);", "not_modelled", "CyU3PDeviceReset");
-    assert_error(IN_THREAD, "*(uvint32_t *)0xE0000800 = 1;", "not_modelled", "0xE0000800");
-    outcome_t unreached = run_with(IN_THREAD, "if (unused) CyU3PSpiInit();", "");
+    assert_error(IN_THREAD, "CyU3PUsbForceFullSpeed(CyTrue);", "not_modelled", "CyU3PUsbForceFullSpeed");
+    assert_error(IN_THREAD, "*(uvint32_t *)0xFFFFF000 = 1;", "not_modelled", "0xFFFFF000");
+    outcome_t unreached = run_with(IN_THREAD, "if (unused) CyU3PI2sInit();", "");
     assert_status(unreached, 0);
 }
 

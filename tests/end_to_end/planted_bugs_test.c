@@ -23,17 +23,17 @@ Test(planted_bugs, framing_faults_are_told_apart)
     assert_diagnosis("stream.c", "(super ? 1024 : 512) == 0", "1024 == 1",
                      string_of("%s --set host.driver=libuvc", zlp_size), "missing_zlp", "1,024 bytes");
     assert_diagnosis("stream.c", "ring.frame_id ^= !ring.in_frame;", "", "", "missing_eof", "did not toggle");
-    assert_diagnosis("stream.c", "header[0] = HEADER_BYTES;", "header[0] = 0;", "", "firmware_fault",
+    assert_diagnosis("capture.c", "header[0] = HEADER_BYTES;", "header[0] = 0;", "", "firmware_fault",
                      "no valid header");
-    assert_diagnosis("stream.c", "HEADER_BYTES + buffer->count", "buffer->count", "", "firmware_fault",
+    assert_diagnosis("capture.c", "HEADER_BYTES + buffer->count", "buffer->count", "", "firmware_fault",
                      "did not commit");
 }
 
 Test(planted_bugs, wrong_counter_limits_are_named_with_the_right_one)
 {
-    assert_diagnosis("stream.c", "PICTURE_BYTES / BUS_BYTES - 1", "8183", "", "counter_mismatch",
+    assert_diagnosis("capture.c", "PICTURE_BYTES / BUS_BYTES - 1", "8183", "", "counter_mismatch",
                      "left one after 8,184");
-    assert_diagnosis("stream.c", "PICTURE_BYTES / BUS_BYTES - 1", "16383", "", "counter_mismatch",
+    assert_diagnosis("capture.c", "PICTURE_BYTES / BUS_BYTES - 1", "16383", "", "counter_mismatch",
                      "kept writing");
     assert_contains(run_copy("").output, "16367");
 }
@@ -85,9 +85,9 @@ Test(planted_bugs, header_faults_are_told_apart)
                          "frame id toggled");
         assert_diagnosis("stream.c", "ring.in_frame ? 0 : HEADER_EOF", "HEADER_EOF", driver, "firmware_fault",
                          "had the EOF bit");
-        assert_diagnosis("stream.c", "header[0] = HEADER_BYTES", "header[0] = 2", driver, "firmware_fault",
+        assert_diagnosis("capture.c", "header[0] = HEADER_BYTES", "header[0] = 2", driver, "firmware_fault",
                          "its first byte says 2");
-        assert_diagnosis("stream.c", "0x8C", "0xCC", driver, "firmware_fault", "error bit");
+        assert_diagnosis("capture.h", "0x8C", "0xCC", driver, "firmware_fault", "error bit");
     }
     assert_diagnosis("requests.c", "frame_bytes(mode)", "614400", "--set host.driver=libuvc",
                      "frame_size_mismatch", "dwMaxVideoFrameSize is 614,400");
@@ -99,7 +99,7 @@ Test(planted_bugs, a_path_that_was_never_set_up_is_not_taken_for_a_slow_one)
                      "last 9,984 bytes");
     assert_diagnosis("stream.c", "CyU3PDmaMultiChannelSetXfer(&channel, 0, 0)", "0", "", "firmware_fault",
                      "never a DMA channel");
-    assert_diagnosis("stream.c", "(VIDEO_ENDPOINT & 0x0F)", "2", "", "firmware_fault", "endpoint 0x83");
+    assert_diagnosis("capture.c", "(VIDEO_ENDPOINT & 0x0F)", "5", "", "firmware_fault", "endpoint 0x83");
     assert_diagnosis("stream.c", "CY_U3P_DMA_CB_PROD_EVENT | ", "", "", "firmware_fault", "never committed");
     assert_diagnosis("stream.c", "IntrCallback(on_frame_end)", "IntrCallback(NULL)", "", "firmware_fault",
                      "no handler");
@@ -107,9 +107,9 @@ Test(planted_bugs, a_path_that_was_never_set_up_is_not_taken_for_a_slow_one)
 
 Test(planted_bugs, what_the_sdk_refuses_is_refused_with_the_reason)
 {
-    assert_diagnosis("stream.c", ".pcktSize = 1024", ".pcktSize = 512", "", "firmware_fault",
-                     "CyU3PSetEpConfig at stream.c");
-    assert_diagnosis("stream.c", "DMA_BUFFER_SIZE - HEADER_BYTES - PICTURE_BYTES", "0", "", "firmware_fault",
+    assert_diagnosis("capture.c", ".pcktSize = 1024", ".pcktSize = 512", "", "firmware_fault",
+                     "CyU3PSetEpConfig at capture.c");
+    assert_diagnosis("capture.c", "DMA_BUFFER_SIZE - HEADER_BYTES - PICTURE_BYTES", "0", "", "firmware_fault",
                      "multiple of 16");
     copy_firmware("fx3-uvc");
     patch_firmware("descriptors.c", "CY_U3P_USB_SET_FS_CONFIG_DESCR", "CY_U3P_USB_SET_OTG_DESCR");

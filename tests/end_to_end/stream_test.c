@@ -77,8 +77,7 @@ Test(stream, a_zlp_is_sent_at_high_speed_too)
 {
     /* 500 bytes and their header are one packet. */
     copy_firmware("fx3-uvc");
-    patch_firmware("camera.h", "HIGH_SPEED_WIDTH  640", "HIGH_SPEED_WIDTH 250");
-    patch_firmware("camera.h", "HIGH_SPEED_HEIGHT 480", "HIGH_SPEED_HEIGHT 1");
+    patch_firmware("camera.h", "640, 480, 15", "250, 1, 15");
     outcome_t outcome = run_scenario("'firmware': { 'source': 'firmware' }, 'sensor': { 'width': 250, "
                                      "'height': 1, 'pclk': '1 MHz' }, 'host': { 'speed': 'high' }",
                                      "");

@@ -122,7 +122,7 @@ Test(vision_control, a_stop_by_the_host_is_not_blamed_on_the_camera)
     for (size_t i = 0; i < COUNT_OF(stops); i++) {
         outcome_t outcome = RUN_EVENTS("", event(stops[i]));
         assert_only_cause(outcome, "host_backpressure");
-        assert_contains(outcome.output, "did not start it again");
+        assert_contains(outcome.output, "did not start again");
     }
 }
 

@@ -116,9 +116,9 @@ Test(gpif_machine, repeat_counts_ties_reloads_and_the_firmware_input)
 Test(gpif_machine, what_is_left_out_is_refused)
 {
     cr_assert_null(gpif_unmodelled(&compile_machine(an75779())->tables));
-    static const char *const machines[] = {
-        "register 2 2\nstart S\n goto A\nstate A\n", "start S\n goto A\nstate A\n when watermark goto A\n",
-        "start S\n goto A\nstate A\n do betas 0x40\n", "register 0 0x80008000\nstart S\n goto A\nstate A\n"};
+    static const char *const machines[] = {"start S\n goto A\nstate A\n when crc_error goto A\n",
+                                           "start S\n goto A\nstate A\n do betas 0x100\n",
+                                           "register 0 0x80008000\nstart S\n goto A\nstate A\n"};
     for (size_t i = 0; i < COUNT_OF(machines); i++)
         cr_assert_not_null(gpif_unmodelled(&compile_machine(machines[i])->tables), "%s", machines[i]);
 }

@@ -27,7 +27,7 @@ Test(descriptors, the_mode_and_the_endpoint_come_from_the_bytes)
     cr_assert(mode->width == 640 && mode->height == 480 && mode->interval == 333333 && mode->is_default);
     cr_assert_eq(mode->frame_bytes, 640 * 480, "from the depth, not from the declared buffer size");
     cr_assert_str_eq(mode->format_name, "Y800");
-    const endpoint_info_t *endpoint = configuration_endpoint(&parsed, parsed.video_endpoint);
+    const endpoint_info_t *endpoint = configuration_endpoint(&parsed, parsed.video_endpoint, 0);
     cr_assert(endpoint && endpoint->address == 0x85 && endpoint->packet_size == 1024 && endpoint->burst == 8);
 }
 

@@ -13,7 +13,8 @@ Test(pcap, enumeration_probe_and_commit_decode_as_usb_video)
                           : "--pcap usb.pcap");
         cr_assert_str_empty(
             tshark("_ws.malformed || _ws.expert.severity >= warning || _ws.short", "frame.number"));
-        cr_assert_str_eq(tshark("usbvideo.frame.width", "usbvideo.frame.width"), high ? "640\n" : "1280\n");
+        cr_assert_str_eq(tshark("usbvideo.frame.width", "usbvideo.frame.width"),
+                         high ? "640,320\n" : "1280,640\n");
         assert_contains(tshark("usb.idVendor", "usb.idVendor"), "0x1209");
         const char *commit =
             "usbvideo.setup.bRequest == 1 && usbvideo.control.selector == 2 && usb.urb_type == 83";
@@ -66,7 +67,7 @@ Test(pcap, the_payloads_rebuild_the_frames_at_the_times_that_the_report_gives)
 Test(pcap, a_snap_length_cuts_the_stream_and_keeps_the_descriptors)
 {
     run_scenario("'run': { 'frames': 1 }", "--pcap usb.pcap --snaplen 12");
-    cr_assert_str_eq(tshark("usbvideo.frame.width", "usbvideo.frame.width"), "1280\n");
+    cr_assert_str_eq(tshark("usbvideo.frame.width", "usbvideo.frame.width"), "1280,640\n");
     cr_assert_str_empty(tshark("usb.transfer_type == 3 && frame.cap_len > 76", "frame.number"));
     assert_contains(
         tshark("usb.transfer_type == 3 && usb.urb_type == 67 && frame.cap_len == 76", "usb.urb_len"),

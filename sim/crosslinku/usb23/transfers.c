@@ -263,8 +263,8 @@ static void on_suspend(void *device, bool suspended)
     usb23_device_event(device, suspended ? DEVICE_EVENT_SUSPEND : DEVICE_EVENT_WAKEUP, state);
 }
 
-const usb_device_ops_t usb23_device_ops = {on_reset,   on_setup, on_status, on_in,
-                                           on_in_sent, on_out,   on_suspend};
+const usb_device_ops_t usb23_device_ops = {on_reset, on_setup,   on_status, on_in, on_in_sent,
+                                           on_out,   on_suspend, NULL,      NULL};
 
 void usb23_tell_link(usb23_t *usb, const usb23_endpoint_t *endpoint)
 {

@@ -25,6 +25,7 @@ void gpif_init(gpif_t *gpif, sim_t *sim, raster_t *raster, dma_t *dma)
     *gpif = (gpif_t){.sim = sim,
                      .raster = raster,
                      .dma = dma,
+                     .wiring = {.fv_pin = 1 << GPIF_PIN_FV, .lv_pin = 1 << GPIF_PIN_LV},
                      .connected_bytes = 4,
                      .latch_origin = origin_none(0),
                      .switch_from = GPIF_NO_STATE,
@@ -43,35 +44,20 @@ void gpif_init(gpif_t *gpif, sim_t *sim, raster_t *raster, dma_t *dma)
     dma->peers[DMA_BLOCK_GPIF] = (dma_peer_t){.will_change = on_socket_change, .owner = gpif};
 }
 
-static const char *unmodelled_in_state(const gpif_tables_t *tables, const gpif_descriptor_t *state)
-{
-    const uint32_t known_lambdas = 0xFFFF | 7U << LAMBDA_CTRL_HIT | 1U << LAMBDA_DMA_READY | 7U << LAMBDA_ONE;
-    const uint32_t known_betas =
-        BETA_OUTPUTS | BETA_THREAD | BETA_PUSH | BETA_COUNTERS | BETA_INTERRUPT | BETA_COMMIT;
-    if (state->betas & ~known_betas ||
-        (state->alphas[0] | state->alphas[1]) & ~(ALPHA_SAMPLE | ALPHA_OUTPUTS))
-        return "a GPIF II action that drives the data bus, or uses the address bus or the data registers";
-    for (unsigned i = 0; i < 8; i++)
-        if (gpif_function_uses(tables->functions[state->functions[i / 4]], i % 4) &&
-            !(known_lambdas >> state->inputs[i % 4] & 1))
-            return "a GPIF II transition on a comparator, a watermark or a data register";
-    return NULL;
-}
-
 const char *gpif_unmodelled(const gpif_tables_t *tables)
 {
-    uint32_t config = tables->registers[GPIF_CONFIG];
-    if (!(config & CONFIG_SYNCHRONOUS) ||
-        config & (CONFIG_DDR | CONFIG_SERIAL | CONFIG_PP_MODE | CONFIG_BIG_ENDIAN))
-        return "the GPIF II's asynchronous, DDR, serial, big-endian and PP modes";
-    if (tables->registers[GPIF_BUS_CONFIG2] & BUS_CONFIG2_MIRRORS)
-        return "GPIF II mirror states";
+    const uint32_t known_lambdas = 0xFFFF | 0x1FFU << LAMBDA_CTRL_HIT | 7U << LAMBDA_ONE;
+    const uint32_t known_betas = BETA_OUTPUTS | BETA_THREAD | BETA_POP | BETA_PUSH | BETA_COUNTERS |
+                                 BETA_INTERRUPT | BETA_UNCONNECTED | BETA_COMMIT;
+    uint32_t config = tables->registers[GPIF_CONFIG], betas = 0;
     for (unsigned i = 0; i < 2 * tables->slot_count; i++) {
         gpif_descriptor_t state = gpif_unpack(tables->slots[i / 2].words[i % 2]);
-        const char *feature = state.valid ? unmodelled_in_state(tables, &state) : NULL;
-        if (feature)
-            return feature;
+        betas |= state.valid ? state.betas : 0;
     }
+    if (!(config & CONFIG_SYNCHRONOUS) || config & (CONFIG_DDR | CONFIG_SERIAL | CONFIG_PP_MODE))
+        return "the GPIF II's asynchronous, DDR, serial and PP modes";
+    if (betas & ~known_betas || gpif_tested_inputs(tables) & ~known_lambdas)
+        return "a GPIF II state that uses the address queues, the data registers or the CRC";
     return NULL;
 }
 
@@ -83,12 +69,59 @@ void gpif_set_counter(gpif_t *gpif, gpif_counter_id_t counter, const gpif_counte
     gpif->counters[counter].count = config->reset;
 }
 
-void gpif_set_thread(gpif_t *gpif, unsigned thread, uint32_t config)
+static void set_thread(gpif_t *gpif, unsigned thread, uint32_t config)
 {
     domain_disturb(&gpif->domain);
     gpif->tables.registers[GPIF_THREAD_CONFIG + thread] = config;
     gpif->sockets[thread] =
         dma_socket(gpif->dma, (uint16_t)(DMA_BLOCK_GPIF << 8 | (config & THREAD_CONFIG_SOCKET)));
+}
+
+uint32_t gpif_read_register(const gpif_t *gpif, unsigned index)
+{
+    switch (index) {
+    case GPIF_INTR:
+        return gpif->interrupts;
+    case GPIF_LAMBDA_STAT:
+        return gpif->loaded ? gpif_lambdas(gpif, gpif->betas) : 0;
+    case GPIF_ALPHA_STAT:
+        return gpif->alphas;
+    case GPIF_BETA_STAT:
+        return gpif->betas;
+    case GPIF_WAVEFORM_CTRL_STAT:
+        return (uint32_t)gpif->state << 24 | (uint32_t)gpif->firmware_input << 11 |
+               (uint32_t)gpif->paused << 1 | (gpif->running || gpif->paused);
+    default:
+        return gpif->tables.registers[index];
+    }
+}
+
+void gpif_write_register(gpif_t *gpif, unsigned index, uint32_t value)
+{
+    domain_disturb(&gpif->domain);
+    gpif->tables.registers[index] = value;
+    gpif->bus_bytes = gpif_bus_bytes(gpif->tables.registers);
+    for (gpif_counter_id_t id = 0; id < GPIF_COUNTERS; id++)
+        gpif->counters[id].config = gpif_counter_config(gpif->tables.registers, id);
+    if (index - GPIF_THREAD_CONFIG < GPIF_THREADS) {
+        set_thread(gpif, index - GPIF_THREAD_CONFIG, value);
+    } else if (index == GPIF_INTR) {
+        gpif->interrupts &= ~value;
+    } else if (index == GPIF_WAVEFORM_CTRL_STAT) {
+        gpif_pause(gpif, value >> 1 & 1);
+        gpif->firmware_input = value >> 11 & 1;
+    }
+}
+
+void gpif_pause(gpif_t *gpif, bool paused)
+{
+    if (paused ? !gpif->running : !gpif->paused)
+        return;
+    domain_disturb(&gpif->domain);
+    gpif->paused = paused;
+    gpif->running = !paused;
+    if (!paused)
+        ledger_note(&gpif->sim->ledger, (clue_t){.kind = CLUE_CAPTURE_STARTED});
 }
 
 void gpif_load(gpif_t *gpif, const gpif_tables_t *tables)
@@ -102,8 +135,9 @@ void gpif_load(gpif_t *gpif, const gpif_tables_t *tables)
         gpif_set_counter(gpif, id, &config);
     }
     for (unsigned thread = 0; thread < GPIF_THREADS; thread++)
-        gpif_set_thread(gpif, thread, tables->registers[GPIF_THREAD_CONFIG + thread]);
+        set_thread(gpif, thread, tables->registers[GPIF_THREAD_CONFIG + thread]);
     gpif->bus_bytes = gpif_bus_bytes(tables->registers);
+    gpif->tested = gpif_tested_inputs(tables);
     gpif->loaded = true;
     gpif->loads++;
 }
@@ -113,7 +147,7 @@ void gpif_stop(gpif_t *gpif, bool forget_tables)
     domain_disturb(&gpif->domain);
     stage_drop(&gpif->stage, gpif->latch_origin, DROP_CAPTURE_OFF);
     gpif->latch_origin = origin_none(0);
-    gpif->running = gpif->firmware_input = false;
+    gpif->running = gpif->paused = gpif->firmware_input = false;
     gpif->switch_from = gpif->end_state = GPIF_NO_STATE;
     gpif->last_written = NULL;
     signal_set(&gpif->shown_state, GPIF_NO_STATE);
@@ -132,7 +166,7 @@ void gpif_switch(gpif_t *gpif, unsigned from, uint8_t to, unsigned end, uint8_t 
         gpif->switch_alphas = alphas;
         return;
     }
-    gpif->running = true;
+    gpif->running = !gpif->paused;
     gpif_jump(gpif, to, alphas);
 }
 

@@ -3,9 +3,11 @@
 #include <string.h>
 
 enum {
+    ERROR_READ = 0x0C00,
     ERROR_WRITE = 0x1000,
     ERROR_INVALID_STATE = 0x2000,
     ERROR_OVERRUN = 5,     /* plus the thread */
+    ERROR_UNDERRUN = 9,    /* the same */
     ERROR_INACTIVE = 0x12, /* plus 8 for each thread */
     OLDEST_AGE = 256,      /* beyond any repeat count */
 };
@@ -25,28 +27,6 @@ static void report_error(gpif_t *gpif, unsigned error)
         gpif->error = (uint16_t)error;
         gpif->raise(gpif->owner);
     }
-}
-
-static unsigned selected_thread(const gpif_t *gpif, uint32_t betas)
-{
-    const uint32_t *registers = gpif->tables.registers;
-    if (registers[GPIF_CONFIG] & CONFIG_THREAD_IN_STATE)
-        return (betas & BETA_THREAD) >> BETA_THREAD_SHIFT;
-    return registers[GPIF_AD_CONFIG] & AD_CONFIG_FIXED_THREAD
-               ? registers[GPIF_AD_CONFIG] >> AD_CONFIG_THREAD_SHIFT & 3
-               : 0;
-}
-
-static uint32_t read_lambdas(const gpif_t *gpif, uint32_t betas)
-{
-    uint32_t pins = gpif->raster->lv.value << GPIF_PIN_LV | gpif->raster->fv.value << GPIF_PIN_FV;
-    uint32_t lambdas = (pins ^ (gpif->tables.registers[GPIF_CTL_POLARITY] & 0xFFFF)) | 1U << LAMBDA_ONE;
-    for (unsigned i = 0; i < GPIF_COUNTERS; i++)
-        lambdas |= (uint32_t)(gpif->counters[i].count == gpif->counters[i].config.limit)
-                   << (LAMBDA_CTRL_HIT + i);
-    lambdas |= (uint32_t)dma_can_write(gpif->sockets[selected_thread(gpif, betas)]) << LAMBDA_DMA_READY;
-    lambdas |= (uint32_t)(gpif->interrupts != 0) << LAMBDA_INTERRUPT_PENDING;
-    return lambdas | (uint32_t)gpif->firmware_input << LAMBDA_FIRMWARE;
 }
 
 static drop_reason_t why_not_writable(const dma_socket_t *socket)
@@ -92,6 +72,38 @@ static void push_latch(gpif_t *gpif, unsigned thread)
         bool inactive = socket->state.value == SOCKET_DISABLED;
         report_error(gpif, ERROR_WRITE | (inactive ? ERROR_INACTIVE + 8 * thread : ERROR_OVERRUN + thread));
     }
+}
+
+static void pop_word(gpif_t *gpif, unsigned thread)
+{
+    dma_socket_t *socket = gpif->sockets[thread];
+    if (!dma_can_read(socket)) {
+        report_error(gpif, ERROR_READ | (ERROR_UNDERRUN + thread));
+        return;
+    }
+    dma_read(socket, MIN(gpif->bus_bytes, dma_room(socket)), NULL, NULL);
+    if (dma_room(socket) == 0)
+        dma_close_buffer(socket);
+}
+
+static void watch_comparators(gpif_t *gpif, uint32_t lambdas)
+{
+    static const uint32_t match_bits[] = {GPIF_INTERRUPT_CTRL_MATCH, GPIF_INTERRUPT_ADDR_MATCH,
+                                          GPIF_INTERRUPT_DATA_MATCH};
+    for (unsigned id = 0; id < GPIF_COUNTERS; id++)
+        if ((lambdas & ~gpif->lambdas) >> (LAMBDA_CTRL_MATCH + id) & 1)
+            interrupt(gpif, match_bits[id]);
+    gpif_compared_values(gpif, gpif->compared);
+}
+
+/* With mirror states, the top bits of the slot are inputs. */
+static unsigned slot_of_state(const gpif_t *gpif, uint32_t lambdas)
+{
+    uint32_t mirrors = gpif->tables.registers[GPIF_BUS_CONFIG2];
+    unsigned slot = gpif->state;
+    for (unsigned i = 0; i < MIN(mirrors & BUS_CONFIG2_MIRRORS, 3); i++)
+        slot |= (lambdas >> (mirrors >> (24 - 8 * i) & 0x1F) & 1) << (7 - i);
+    return slot;
 }
 
 static uint32_t counted(const gpif_counter_t *counter, uint64_t steps)
@@ -146,7 +158,7 @@ static bool take_exit(gpif_t *gpif, uint32_t lambdas)
     const gpif_descriptor_t *current = gpif->current;
     bool may_leave = !current || gpif->age >= current->repeat;
     unsigned side = current && !test(gpif, 0, lambdas);
-    const gpif_descriptor_t *next = &gpif->exits[gpif->state][side];
+    const gpif_descriptor_t *next = &gpif->exits[slot_of_state(gpif, lambdas)][side];
     bool leaves = may_leave && (side == 0 || test(gpif, 1, lambdas));
     if (leaves && !next->valid)
         report_error(gpif, ERROR_INVALID_STATE);
@@ -196,48 +208,99 @@ static void sample(gpif_t *gpif)
                    DROP_BUS_WIDTH);
         gpif->latch_origin.length = seen;
     }
-    for (uint32_t i = 0; i < gpif->latch_origin.length; i++)
-        gpif->latch[i] = gpif->raster->bytes[word.offset + i];
+    gpif_read_bus(gpif, gpif->latch);
+    memset(gpif->latch + gpif->latch_origin.length, 0, sizeof gpif->latch - gpif->latch_origin.length);
+    if (gpif_swaps_bytes(gpif))
+        ledger_note(&gpif->sim->ledger, (clue_t){CLUE_BYTE_ORDER, .actual = !gpif->wiring.is_big_endian});
 }
 
-static bool run_clock(gpif_t *gpif)
+static uint32_t betas_due(const gpif_t *gpif)
 {
     const gpif_descriptor_t *current = gpif->current;
     uint32_t betas = current ? current->betas : 0;
     if (current && current->first_clock_only && gpif->age > 0)
         betas &= ~(gpif->tables.registers[GPIF_BETA_DEASSERT] & ~(uint32_t)BETA_OUTPUTS);
-    uint32_t lambdas = read_lambdas(gpif, betas);
+    return betas;
+}
+
+static void interrupt_from_state(gpif_t *gpif)
+{
+    if (gpif->raster->frame_valid && gpif->raster->next_line < gpif->raster->mode.shape.height)
+        ledger_note(&gpif->sim->ledger,
+                    (clue_t){CLUE_MID_FRAME_INTERRUPT, .actual = gpif->stage.out - gpif->out_at_interrupt});
+    gpif->out_at_interrupt = gpif->stage.out;
+    gpif->interrupt_state = gpif->state;
+    gpif->interrupt_counts[gpif->state]++;
+    interrupt(gpif, GPIF_INTERRUPT_STATE);
+}
+
+static bool run_clock(gpif_t *gpif)
+{
+    uint32_t betas = betas_due(gpif), lambdas = gpif_lambdas(gpif, betas),
+             config = gpif->tables.registers[GPIF_CONFIG];
+    if (config & CONFIG_COMPARATORS)
+        watch_comparators(gpif, lambdas);
     gpif->betas = betas;
     gpif->lambdas = lambdas;
 
-    unsigned thread = selected_thread(gpif, betas);
+    unsigned thread = gpif_selected_thread(gpif, betas);
     if (betas & BETA_PUSH)
         push_latch(gpif, thread);
     /* A commit on the word that fills the buffer finds it closed already. */
     if (betas & BETA_COMMIT && dma_can_write(gpif->sockets[thread]))
-        dma_close_buffer(gpif->sockets[thread]);
+        dma_end_packet(gpif->sockets[thread]);
     for (unsigned id = 0; id < GPIF_COUNTERS; id++)
         if (gpif->counters[id].config.enabled)
             step_counter(gpif, id, betas);
-    if (betas & BETA_INTERRUPT && gpif->age == 0) {
-        gpif->interrupt_state = gpif->state;
-        gpif->interrupt_counts[gpif->state]++;
-        interrupt(gpif, GPIF_INTERRUPT_STATE);
+    if (betas & BETA_INTERRUPT && gpif->age == 0)
+        interrupt_from_state(gpif);
+    bool repeats = take_exit(gpif, lambdas) && !(betas & BETA_COMMIT);
+    if (gpif->alphas & ALPHA_SAMPLE_ADDRESS && gpif->address != gpif_address_pins(gpif)) {
+        gpif->address = gpif_address_pins(gpif);
+        repeats = false;
     }
-    return take_exit(gpif, lambdas) && !(betas & BETA_COMMIT);
+    bool pops = betas & BETA_POP || (gpif->alphas & ALPHA_UPDATE_DATA && config & CONFIG_UPDATE_POPS);
+    if (pops)
+        pop_word(gpif, thread);
+    return repeats && !pops;
+}
+
+static bool stores_a_word(const gpif_t *gpif, uint32_t betas)
+{
+    return gpif->running && betas & BETA_PUSH &&
+           dma_can_write(gpif->sockets[gpif_selected_thread(gpif, betas)]);
+}
+
+static bool tick_on_demand(gpif_t *gpif)
+{
+    bool stores = stores_a_word(gpif, betas_due(gpif)), pins_changed = stores && raster_tick(gpif->raster);
+    if (stores) {
+        gpif->stage.in += raster_word(gpif->raster).length;
+        sample(gpif);
+    }
+    return (!gpif->running || run_clock(gpif)) && !pins_changed;
+}
+
+static bool tick_with_source(gpif_t *gpif)
+{
+    fifo_master_t *master = gpif->wiring.master;
+    bool pins_changed = master ? fifo_master_tick(master) : raster_tick(gpif->raster);
+    origin_t word = raster_word(gpif->raster);
+    gpif->stage.in += word.length;
+    bool repeats = (!gpif->running || run_clock(gpif)) && !pins_changed;
+    if (gpif->running && gpif->alphas & ALPHA_SAMPLE)
+        sample(gpif);
+    else if (word.length)
+        stage_drop(&gpif->stage, word, gpif->running ? DROP_NOT_TAKEN : DROP_CAPTURE_OFF);
+    if (master)
+        fifo_master_see(master, gpif->running ? gpif_outputs(gpif, master->config->flags) : 0, gpif->running);
+    return repeats;
 }
 
 static void tick(void *model)
 {
     gpif_t *gpif = model;
-    bool pins_changed = raster_tick(gpif->raster);
-    origin_t word = raster_word(gpif->raster);
-    gpif->stage.in += word.length;
-    gpif->quiet = (!gpif->running || run_clock(gpif)) && !pins_changed;
-    if (gpif->running && gpif->alphas & ALPHA_SAMPLE)
-        sample(gpif);
-    else if (word.length)
-        stage_drop(&gpif->stage, word, gpif->running ? DROP_NOT_TAKEN : DROP_CAPTURE_OFF);
+    gpif->quiet = gpif->wiring.is_on_demand ? tick_on_demand(gpif) : tick_with_source(gpif);
     /* The fast engine never sees the values in between, so neither engine traces them. */
     for (unsigned id = 0; !gpif->quiet && id < GPIF_COUNTERS; id++)
         signal_set(&gpif->counters[id].value, gpif->counters[id].count);
@@ -250,16 +313,35 @@ static bool is_counting(const gpif_t *gpif, unsigned id)
            counter->count != counter->config.limit && counter->config.step;
 }
 
-/* Stops short of the clock on which a counter reaches its limit or a buffer fills: ticks must see those. */
+static uint64_t quiet_clocks_of_source(const gpif_t *gpif)
+{
+    if (gpif->wiring.is_on_demand && !stores_a_word(gpif, gpif->betas))
+        return DOMAIN_FOREVER;
+    return gpif->wiring.master ? fifo_master_quiet_clocks(gpif->wiring.master)
+                               : raster_quiet_clocks(gpif->raster);
+}
+
+static uint64_t clocks_short_of_a_flag(const gpif_t *gpif, const dma_socket_t *socket)
+{
+    uint32_t room = dma_room(socket),
+             watermark = gpif_watermark_bytes(gpif, gpif_selected_thread(gpif, gpif->betas));
+    bool is_watched = gpif->wiring.master || gpif->tested >> LAMBDA_WATERMARK & 1;
+    return (room - (is_watched && room > watermark ? watermark : 0) - 1) / gpif->bus_bytes;
+}
+
+/* Stops short of the clock on which a counter reaches its limit, a flag changes or a buffer fills: ticks must
+ * see those. */
 static uint64_t quiet_clocks(void *model)
 {
     const gpif_t *gpif = model;
-    uint64_t clocks = gpif->quiet ? raster_quiet_clocks(gpif->raster) : 0;
+    uint64_t clocks = gpif->quiet ? quiet_clocks_of_source(gpif) : 0;
     if (clocks == 0 || !gpif->running)
         return clocks;
-    bool sampling = gpif->alphas & ALPHA_SAMPLE;
-    if (read_lambdas(gpif, gpif->betas) != gpif->lambdas ||
-        (sampling && gpif->raster->line_valid && !widths_agree(gpif)))
+    bool sampling = gpif->alphas & ALPHA_SAMPLE || gpif->wiring.is_on_demand;
+    bool compares_data = gpif->tables.registers[GPIF_CONFIG] >> COUNTER_DATA & 1;
+    if (gpif_lambdas(gpif, gpif->betas) != gpif->lambdas ||
+        (raster_word(gpif->raster).length &&
+         (compares_data || (sampling && (!widths_agree(gpif) || gpif_swaps_bytes(gpif))))))
         return 0;
     for (unsigned id = 0; id < GPIF_COUNTERS; id++) {
         const gpif_counter_t *counter = &gpif->counters[id];
@@ -275,7 +357,7 @@ static uint64_t quiet_clocks(void *model)
     if (!sampling)
         return 0;
     const dma_socket_t *socket = gpif->last_written;
-    return dma_can_write(socket) ? MIN(clocks, (dma_room(socket) - 1) / gpif->bus_bytes) : clocks;
+    return dma_can_write(socket) ? MIN(clocks, clocks_short_of_a_flag(gpif, socket)) : clocks;
 }
 
 /* While the machine samples, the latch is one word ahead of the socket: the run starts with the latched word.
@@ -297,12 +379,26 @@ static void advance_data(gpif_t *gpif, uint64_t clocks, origin_t passed)
     sample(gpif);
 }
 
-static void advance(void *model, uint64_t clocks)
+static void advance_on_demand(gpif_t *gpif, uint64_t clocks)
 {
-    gpif_t *gpif = model;
+    if (!stores_a_word(gpif, gpif->betas))
+        return;
+    origin_t words = raster_word(gpif->raster);
+    words = (origin_t){words.frame, words.offset + words.length, words.length * (uint32_t)clocks};
+    raster_advance(gpif->raster, clocks);
+    gpif->stage.in += words.length;
+    gpif->stage.out += words.length;
+    dma_write(gpif->last_written, words.length ? gpif->raster->bytes + words.offset : NULL,
+              (uint32_t)clocks * gpif->bus_bytes, &words);
+}
+
+static void advance_with_source(gpif_t *gpif, uint64_t clocks)
+{
     origin_t passed = raster_word(gpif->raster);
     uint32_t word_bytes = passed.length;
     passed.length *= (uint32_t)clocks;
+    if (gpif->wiring.master)
+        fifo_master_advance(gpif->wiring.master, clocks);
     raster_advance(gpif->raster, clocks);
     gpif->stage.in += passed.length;
 
@@ -312,6 +408,15 @@ static void advance(void *model, uint64_t clocks)
         passed.offset += word_bytes;
         stage_drop(&gpif->stage, passed, gpif->running ? DROP_NOT_TAKEN : DROP_CAPTURE_OFF);
     }
+}
+
+static void advance(void *model, uint64_t clocks)
+{
+    gpif_t *gpif = model;
+    if (gpif->wiring.is_on_demand)
+        advance_on_demand(gpif, clocks);
+    else
+        advance_with_source(gpif, clocks);
     for (unsigned id = 0; gpif->running && id < GPIF_COUNTERS; id++)
         if (is_counting(gpif, id))
             gpif->counters[id].count = counted(&gpif->counters[id], clocks);

@@ -81,3 +81,15 @@ bool gpif_function_uses(uint16_t function, unsigned input)
             return true;
     return false;
 }
+
+uint32_t gpif_tested_inputs(const gpif_tables_t *tables)
+{
+    uint32_t tested = 0;
+    for (unsigned i = 0; i < 2 * tables->slot_count; i++) {
+        gpif_descriptor_t state = gpif_unpack(tables->slots[i / 2].words[i % 2]);
+        for (unsigned k = 0; state.valid && k < 8; k++)
+            tested |= (uint32_t)gpif_function_uses(tables->functions[state.functions[k / 4]], k % 4)
+                      << state.inputs[k % 4];
+    }
+    return tested;
+}

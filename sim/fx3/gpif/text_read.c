@@ -6,8 +6,6 @@
 
 #include "fx3/gpif/design.h"
 
-#define SELECT_BETA 8
-
 typedef struct {
     gpif_state_t state;
     int number; /* -1 until one is chosen */
@@ -158,10 +156,23 @@ static void read_output(reader_t *reader)
         output.betas = 1U << *count;
     else
         output.alphas = (uint8_t)(0x10U << *count);
-    registers[GPIF_CTL_SELECT + pin] = (delayed ? SELECT_BETA : 0) + *count;
+    registers[GPIF_CTL_SELECT + pin] = (delayed ? OUTPUT_BETA : 0) + *count;
     registers[GPIF_CTL_DIRECTION] |= 1U << 2 * pin;
     reader->outputs[reader->early_count + reader->delayed_count] = output;
     ++*count;
+}
+
+static void read_flag(reader_t *reader)
+{
+    uint32_t *registers = reader->design->registers;
+    gpif_word_t name;
+    unsigned pin = read_pin(reader, &name);
+    bool is_watermark = read_choice(reader, (const char *[]){"full", "watermark", NULL});
+    registers[GPIF_CTL_SELECT + pin] = at_end(reader)
+                                           ? (is_watermark ? OUTPUT_CURRENT_WATERMARK : OUTPUT_CURRENT_FULL)
+                                           : (is_watermark ? OUTPUT_WATERMARK : OUTPUT_FULL) +
+                                                 read_number(reader, "a thread", GPIF_THREADS - 1);
+    registers[GPIF_CTL_DIRECTION] |= 1U << 2 * pin;
 }
 
 static void read_counter(reader_t *reader)
@@ -321,14 +332,14 @@ static void read_when(reader_t *reader)
 static void read_statement(reader_t *reader)
 {
     enum {
-        FIRST_IN_STATE = 8
+        FIRST_IN_STATE = 9
     }; /* "goto", the only one that a start state takes */
-    static const char *const keywords[] = {"bus",      "clock",  "input", "output", "counter",
-                                           "register", "state",  "start", "goto",   "when",
-                                           "do",       "repeat", "once",  NULL};
+    static const char *const keywords[] = {"bus",     "clock",    "input",  "output", "flag",
+                                           "counter", "register", "state",  "start",  "goto",
+                                           "when",    "do",       "repeat", "once",   NULL};
     static void (*const readers[])(reader_t *) = {
-        read_bus,   read_clock, read_input, read_output, read_counter, read_register, read_state,
-        read_start, read_goto,  read_when,  read_do,     read_repeat,  read_once};
+        read_bus,   read_clock, read_input, read_output, read_flag, read_counter, read_register,
+        read_state, read_start, read_goto,  read_when,   read_do,   read_repeat,  read_once};
     unsigned keyword = read_choice(reader, keywords);
     if (keyword >= FIRST_IN_STATE && reader->draft_count == 0)
         fail(reader, "\"%s\" belongs to a state. Begin one with \"state NAME\".", keywords[keyword]);

@@ -60,6 +60,21 @@ static void write_state(const gpif_design_t *design, unsigned number, text_t *ou
     text_add(out, "\n");
 }
 
+static void write_flag(const gpif_design_t *design, unsigned pin, text_t *out)
+{
+    const uint32_t *registers = design->registers;
+    uint32_t source = registers[GPIF_CTL_SELECT + pin];
+    if (!gpif_pin_is_output(registers, pin) || *design->input_names[pin] || source < OUTPUT_FULL ||
+        source > OUTPUT_CURRENT_WATERMARK)
+        return;
+    text_add(out, "flag CTL%u gpio %u%s %s", pin, gpif_pin_gpio(pin),
+             registers[GPIF_CTL_POLARITY] >> pin & 1 ? " active_low" : "",
+             source < OUTPUT_WATERMARK || source == OUTPUT_CURRENT_FULL ? "full" : "watermark");
+    if (source < OUTPUT_CURRENT_FULL)
+        text_add(out, " %u", source % GPIF_THREADS);
+    text_add(out, "\n");
+}
+
 static void write_interface(const gpif_design_t *design, text_t *out)
 {
     const uint32_t *registers = design->registers;
@@ -70,6 +85,8 @@ static void write_interface(const gpif_design_t *design, text_t *out)
         if (*design->input_names[pin])
             text_add(out, "input %s gpio %u%s\n", design->input_names[pin], gpif_pin_gpio(pin),
                      registers[GPIF_CTL_POLARITY] >> pin & 1 ? " active_low" : "");
+    for (unsigned pin = 0; pin < GPIF_CTL_PINS; pin++)
+        write_flag(design, pin, out);
     for (gpif_counter_id_t counter = 0; counter < GPIF_COUNTERS; counter++) {
         gpif_counter_config_t config = gpif_counter_config(registers, counter);
         if (!config.enabled)

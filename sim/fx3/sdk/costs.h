@@ -11,9 +11,10 @@ enum {
     COST_INTERRUPT = 400,  /* entry and exit: (a) */
     COST_CONTEXT_SWITCH = 400,
 
-    COST_REGISTER_CALL = 100, /* reads or writes a few registers */
-    COST_KERNEL_CALL = 120,   /* events, mutexes, timers */
-    COST_SETUP_CALL = 4000,   /* initialises a block or creates an object */
+    COST_REGISTER_ACCESS = 10, /* by the firmware itself */
+    COST_REGISTER_CALL = 100,  /* reads or writes a few registers */
+    COST_KERNEL_CALL = 120,    /* events, mutexes, timers */
+    COST_SETUP_CALL = 4000,    /* initialises a block or creates an object */
     COST_TICK = 100,
     COST_BYTE_COPY = 4, /* for each byte: the SDK copies them one by one */
 

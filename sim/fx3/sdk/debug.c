@@ -1,64 +1,75 @@
-/* Debug output through the UART. A message takes one of eight buffers, and the call returns once the next
- * buffer is free, so the eighth message in a row waits for the wire. Left out: reception, and the interrupt
- * for each buffer sent. */
-#include <cyu3uart.h>
+/* Debug output. A message takes one of eight buffers, and the call returns once the next buffer is free, so
+ * the eighth message in a row waits for the wire. Left out: on the UART, the interrupt for each buffer sent.
+ */
 #include <stdarg.h>
 #include <stdio.h>
 
-#include "fx3/sdk/runtime.h"
+#include "fx3/sdk/channel.h"
 
 #define PREAMBLE_BYTES 8
-#define ENDLESS_BLOCK  0xFFFFFFFFU
 
-CyU3PReturnStatus_t CyU3PUartInit(void)
+static CyU3PReturnStatus_t open_channel(CyU3PDmaSocketId_t socket)
 {
-    SDK_CALL(COST_SETUP_CALL);
-    if (!sdk->uart_has_pins)
-        return CY_U3P_ERROR_NOT_CONFIGURED;
-    if (sdk->debug.uart_started)
-        return CY_U3P_ERROR_ALREADY_STARTED;
-    sdk->debug.uart_started = true;
-    return CY_U3P_SUCCESS;
-}
-
-CyU3PReturnStatus_t CyU3PUartSetConfig(CyU3PUartConfig_t *config, CyU3PUartIntrCb_t callback)
-{
-    SDK_CALL(COST_SETUP_CALL);
-    (void)callback; /* it reports reception, errors and the end of a finite block */
-    if (!sdk->debug.uart_started)
-        return CY_U3P_ERROR_NOT_STARTED;
-    if (!config)
-        return CY_U3P_ERROR_NULL_POINTER;
-    if (config->baudRate < CY_U3P_UART_BAUDRATE_100 || config->baudRate > CY_U3P_UART_BAUDRATE_4M608K ||
-        config->stopBit < CY_U3P_UART_ONE_STOP_BIT || config->stopBit > CY_U3P_UART_TWO_STOP_BIT ||
-        config->parity > CY_U3P_UART_ODD_PARITY)
-        return CY_U3P_ERROR_BAD_ARGUMENT;
-    sdk->debug.baud = config->txEnable && config->isDma ? config->baudRate : 0;
-    sdk->debug.bits_per_byte = 1U + 8U + (config->parity != CY_U3P_UART_NO_PARITY) + config->stopBit;
-    return CY_U3P_SUCCESS;
-}
-
-CyU3PReturnStatus_t CyU3PUartTxSetBlockXfer(uint32_t count)
-{
-    SDK_CALL(COST_REGISTER_CALL);
-    if (!sdk->debug.baud)
-        return CY_U3P_ERROR_NOT_CONFIGURED;
-    sdk->debug.block_left = count;
-    return CY_U3P_SUCCESS;
+    CyU3PReturnStatus_t status =
+        channel_create_single(&sdk->debug.channel, CY_U3P_DMA_TYPE_MANUAL_OUT,
+                              &(CyU3PDmaChannelConfig_t){.size = CY_U3P_DEBUG_DMA_BUFFER_SIZE,
+                                                         .count = CY_U3P_DEBUG_DMA_BUFFER_COUNT,
+                                                         .prodSckId = CY_U3P_CPU_SOCKET_PROD,
+                                                         .consSckId = socket});
+    return status == CY_U3P_SUCCESS ? channel_set_transfer(&sdk->debug.channel, 0, 0) : status;
 }
 
 CyU3PReturnStatus_t CyU3PDebugInit(CyU3PDmaSocketId_t socket, uint8_t level)
 {
     SDK_CALL(COST_SETUP_CALL);
-    if (sdk->debug.debug_started)
+    debug_driver_t *debug = &sdk->debug;
+    CyU3PReturnStatus_t status = CY_U3P_SUCCESS;
+    if (debug->started)
         return CY_U3P_ERROR_ALREADY_STARTED;
     if (socket != CY_U3P_LPP_SOCKET_UART_CONS)
-        sdk_not_modelled("debug output to a socket other than the UART's");
-    if (!sdk_alloc(&sdk->memory->buffer_heap, CY_U3P_DEBUG_DMA_BUFFER_COUNT * CY_U3P_DEBUG_DMA_BUFFER_SIZE))
-        return CY_U3P_ERROR_MEMORY_ERROR;
-    sdk->debug.debug_started = true;
-    sdk->debug.level = level;
+        status = open_channel(socket);
+    else if (!(debug->memory = sdk_alloc(&sdk->memory->buffer_heap,
+                                         CY_U3P_DEBUG_DMA_BUFFER_COUNT * CY_U3P_DEBUG_DMA_BUFFER_SIZE)))
+        status = CY_U3P_ERROR_MEMORY_ERROR;
+    debug->started = status == CY_U3P_SUCCESS;
+    debug->level = level;
+    debug->wait = CYU3P_WAIT_FOREVER;
+    return status;
+}
+
+CyU3PReturnStatus_t CyU3PDebugDeInit(void)
+{
+    SDK_CALL(COST_SETUP_CALL);
+    debug_driver_t *debug = &sdk->debug;
+    if (!debug->started)
+        return CY_U3P_ERROR_NOT_STARTED;
+    if (!debug->memory)
+        channel_destroy(channel_find(&debug->channel));
+    heap_release(&sdk->memory->buffer_heap, debug->memory);
+    memset(debug->sent_at, 0, sizeof debug->sent_at);
+    debug->started = false;
+    debug->memory = 0;
     return CY_U3P_SUCCESS;
+}
+
+void CyU3PDebugSetTraceLevel(uint8_t level)
+{
+    SDK_CALL(COST_BASIC_BLOCK);
+    sdk->debug.level = level;
+}
+
+CyU3PReturnStatus_t CyU3PDebugSetTimeout(uint32_t wait)
+{
+    SDK_CALL(COST_BASIC_BLOCK);
+    sdk->debug.wait = wait;
+    return sdk->debug.started ? CY_U3P_SUCCESS : CY_U3P_ERROR_NOT_STARTED;
+}
+
+/* The drivers' threads log nothing, so none was enabled. */
+uint16_t CyU3PDebugDisable(void)
+{
+    SDK_CALL(COST_BASIC_BLOCK);
+    return 0;
 }
 
 void CyU3PDebugPreamble(CyBool_t send)
@@ -91,7 +102,7 @@ static size_t format_message(char *out, size_t room, const char *format, va_list
             snprintf(piece, sizeof piece, "%X", va_arg(arguments, unsigned));
             break;
         case 's':
-            string = va_arg(arguments, const char *);
+            string = (const char *)sdk_checked(va_arg(arguments, const char *), 1);
             break;
         default:
             *failed = true;
@@ -112,14 +123,29 @@ static void transmit(const char *message, size_t length, size_t other_bytes)
         MAX(sdk->sim->sched.now, debug->sent_at[(debug->messages - 1) % COUNT_OF(debug->sent_at)]);
     sim_time_t *sent_at = &debug->sent_at[debug->messages++ % COUNT_OF(debug->sent_at)];
     uint32_t bytes = (uint32_t)(length + other_bytes);
-    if (!debug->baud || bytes > debug->block_left || start == TIME_NEVER) {
+    uint32_t *left = &sdk->uart.pump.to_send;
+    if (!uart_sends_by_dma() || bytes > *left || start == TIME_NEVER) {
         *sent_at = TIME_NEVER;
     } else {
-        debug->block_left -= debug->block_left == ENDLESS_BLOCK ? 0 : bytes;
-        *sent_at = start + clocks_to_time((uint64_t)bytes * debug->bits_per_byte, debug->baud);
+        *left -= *left == UART_ENDLESS ? 0 : bytes;
+        *sent_at = start + uart_time_of(bytes);
         sdk->on_uart(sdk->uart_listener, message, length);
     }
-    cpu_sleep_until(sdk->cpu, debug->sent_at[debug->messages % COUNT_OF(debug->sent_at)]);
+    sim_time_t latest =
+        debug->wait == CYU3P_WAIT_FOREVER ? TIME_NEVER : sdk->sim->sched.now + debug->wait * TIME_MS;
+    cpu_sleep_until(sdk->cpu, MIN(debug->sent_at[debug->messages % COUNT_OF(debug->sent_at)], latest));
+}
+
+/* --uart shows these too. */
+static CyU3PReturnStatus_t send_by_channel(const char *message, size_t length, size_t prefix)
+{
+    CyU3PDmaBuffer_t buffer;
+    CyU3PReturnStatus_t status = channel_get_buffer(&sdk->debug.channel, &buffer, sdk->debug.wait);
+    if (status != CY_U3P_SUCCESS)
+        return status;
+    memcpy((uint8_t *)memset(buffer.buffer, 0, prefix) + prefix, message, length);
+    sdk->on_uart(sdk->uart_listener, message, length);
+    return channel_commit(&sdk->debug.channel, (uint16_t)(prefix + length), 0);
 }
 
 /* The binary preamble takes its time on the wire, and is left out of the text that the user sees. */
@@ -127,7 +153,7 @@ CyU3PReturnStatus_t CyU3PDebugPrint(uint8_t level, const char *format, ...)
 {
     SDK_CALL(COST_BASIC_BLOCK);
     debug_driver_t *debug = &sdk->debug;
-    if (!debug->debug_started)
+    if (!debug->started)
         return CY_U3P_ERROR_NOT_STARTED;
     if (level > debug->level)
         return CY_U3P_SUCCESS;
@@ -143,7 +169,51 @@ CyU3PReturnStatus_t CyU3PDebugPrint(uint8_t level, const char *format, ...)
     size_t length = format_message(message, sizeof message - prefix - 1, format, arguments, &failed);
     va_end(arguments);
     cpu_spend(sdk->cpu, COST_DEBUG_PRINT + COST_DEBUG_CHARACTER * (uint32_t)length);
-    transmit(message, length, failed ? sizeof message - length : prefix);
+    CyU3PReturnStatus_t status = CY_U3P_SUCCESS;
+    if (debug->memory)
+        transmit(message, length, failed ? sizeof message - length : prefix);
+    else
+        status = send_by_channel(message, length, prefix);
     os_unlock(&debug->lock);
+    return status;
+}
+
+CyU3PReturnStatus_t CyU3PDebugStringPrint(uint8_t *text, uint16_t room, const char *format, ...)
+{
+    SDK_CALL(COST_REGISTER_CALL);
+    if (!text || !format || room == 0)
+        return CY_U3P_ERROR_BAD_ARGUMENT;
+    bool failed;
+    va_list arguments;
+    va_start(arguments, format);
+    size_t length = format_message((char *)text, room - 1U, format, arguments, &failed);
+    va_end(arguments);
+    text[length] = '\0';
+    cpu_spend(sdk->cpu, COST_DEBUG_CHARACTER * (uint32_t)length);
+    return failed ? CY_U3P_ERROR_BAD_ARGUMENT : CY_U3P_SUCCESS;
+}
+
+/* The record goes into a buffer that is sent when it is full. --uart shows it as a line, at once. */
+CyU3PReturnStatus_t CyU3PDebugLog(uint8_t level, uint16_t message, uint32_t parameter)
+{
+    SDK_CALL(COST_KERNEL_CALL);
+    if (!sdk->debug.started)
+        return CY_U3P_ERROR_NOT_STARTED;
+    char line[40];
+    if (level <= sdk->debug.level)
+        sdk->on_uart(sdk->uart_listener, line,
+                     (size_t)snprintf(line, sizeof line, "log 0x%04X 0x%08X\n", message, parameter));
     return CY_U3P_SUCCESS;
+}
+
+/* The library exports this, and no header declares it. The digits end at the end of 11 bytes. */
+uint8_t *CyU3PDebugIntToStr(uint8_t *text, uint32_t number, uint8_t base)
+{
+    SDK_CALL(COST_REGISTER_CALL);
+    uint8_t *first = text + 10;
+    *first = '\0';
+    do
+        *--first = (uint8_t) "0123456789ABCDEF"[number % base % 16];
+    while ((number /= base) && first > text);
+    return first;
 }

@@ -9,86 +9,100 @@ void channel_notify(channel_t *channel, CyU3PDmaCbType_t type, CyU3PDmaCBInput_t
     if (!(channel->config.notification & type))
         return;
     if (channel->config.cb)
-        channel->config.cb(channel->handle, type, input);
+        channel->config.cb((CyU3PDmaMultiChannel *)channel->handle, type, input);
     else if (channel->single_callback)
         channel->single_callback(channel->handle, type, input);
 }
 
-void channel_complete(channel_t *channel, CyU3PDmaCbType_t type)
+CyU3PDmaBuffer_t channel_describe(uint16_t index)
 {
-    for (unsigned i = 0; i < channel->config.validSckCount; i++)
-        if (channel->producers[i])
-            dma_disable(channel->producers[i]);
-    channel->state = CY_U3P_DMA_CONFIGURED;
-    channel->completed = true;
-    channel_notify(channel, type, NULL);
-}
-
-CyU3PDmaBuffer_t channel_describe(const channel_t *channel, unsigned buffer)
-{
-    const dma_descriptor_t *descriptor = dma_descriptor(channel->buffers[buffer].producer);
+    const dma_descriptor_t *descriptor = dma_descriptor(index);
     return (CyU3PDmaBuffer_t){fx3_pointer(descriptor->buffer), (uint16_t)(descriptor->size >> 16),
                               (uint16_t)(descriptor->size & DMA_CAPACITY),
                               (uint16_t)(descriptor->size & DMA_STATUS)};
 }
 
+void channel_complete(channel_t *channel, CyU3PDmaCbType_t type)
+{
+    for (unsigned i = 0; i < MAX_SOCKETS && channel->producers[i]; i++)
+        dma_disable(channel->producers[i]);
+    channel->state = CY_U3P_DMA_CONFIGURED;
+    channel->completion = type;
+    channel_publish(channel);
+    channel_notify(channel, type,
+                   type == CY_U3P_DMA_CB_RECV_CPLT ? &(CyU3PDmaCBInput_t){channel_describe(channel->override)}
+                                                   : NULL);
+}
+
 void channel_hand_back(channel_t *channel, unsigned buffer)
 {
     uint16_t descriptor = channel->buffers[buffer].producer;
+    if (channel->is_multicast)
+        dma_forget_contents(sdk->dma, descriptor, DROP_NOT_COMMITTED);
     dma_descriptor(descriptor)->size &= DMA_CAPACITY;
     dma_mark(sdk->dma, descriptor, BUFFER_FREE);
-    dma_signal(channel->producers[buffer % channel->config.validSckCount]);
+    dma_signal(channel->producers[buffer % channel->producer_count]);
 }
 
 /* Each of these takes one step, and returns the descriptor that its cursor has then reached. */
 
 static uint16_t step_producer(channel_t *channel, unsigned socket)
 {
-    unsigned buffer = channel->next_produced[socket];
-    unsigned next = (buffer + channel->config.validSckCount) % channel->buffer_count;
+    unsigned buffer = channel->next_produced[socket],
+             next = (buffer + channel->producer_count) % channel->buffer_count;
     channel->next_produced[socket] = next;
     channel_notify(channel, CY_U3P_DMA_CB_PROD_EVENT,
-                   &(CyU3PDmaCBInput_t){channel_describe(channel, buffer)});
+                   &(CyU3PDmaCBInput_t){channel_describe(channel->buffers[buffer].producer)});
     return channel->buffers[next].producer;
 }
 
-static uint16_t step_consumer(channel_t *channel)
+static uint16_t step_consumer(channel_t *channel, unsigned socket)
 {
-    unsigned buffer = channel->next_consumed, next = (buffer + 1) % channel->buffer_count;
-    bool discarded = dma_descriptor(channel->buffers[buffer].consumer)->size & DMA_MARKER;
-    channel->next_consumed = next;
-    if (channel->kind == CY_U3P_DMA_TYPE_MANUAL)
+    unsigned buffer = channel->next_consumed[socket],
+             next = (buffer + channel_consumer_stride(channel)) % channel->buffer_count;
+    bool discarded = dma_descriptor(channel_consumer_descriptor(channel, buffer, socket))->size & DMA_MARKER;
+    channel->next_consumed[socket] = next;
+    bool is_last = !(channel->buffers[buffer].unread &= ~(1U << socket));
+    if (is_last && channel->kind == CY_U3P_DMA_TYPE_MANUAL)
         channel_hand_back(channel, buffer);
-    if (!discarded)
+    if (is_last && !discarded)
         channel_notify(channel, CY_U3P_DMA_CB_CONS_EVENT, NULL);
-    return channel->buffers[next].consumer;
+    return channel_consumer_descriptor(channel, next, socket);
+}
+
+static void finish(channel_t *channel)
+{
+    cpu_spend(sdk->cpu, COST_DMA_MESSAGE);
+    if (channel->state == CY_U3P_DMA_PROD_OVERRIDE)
+        channel_complete(channel, CY_U3P_DMA_CB_SEND_CPLT);
+    else if (channel->state == CY_U3P_DMA_CONS_OVERRIDE)
+        channel_complete(channel, CY_U3P_DMA_CB_RECV_CPLT);
+    else if (!channel->consumers[0] && channel_is_occupied(channel->buffers[channel->next_commit].producer))
+        channel->state = CY_U3P_DMA_IN_COMPLETION; /* until the firmware has discarded the last buffer */
+    else
+        channel_complete(channel, CY_U3P_DMA_CB_XFER_CPLT);
 }
 
 /* Interrupts merge, so the thread walks from its own cursor to where the socket was, at least one step. */
 static void handle(channel_t *channel, const dma_socket_t *socket, uint16_t reached, unsigned flags)
 {
     unsigned index = 0, resets = channel->resets;
-    while (socket != channel->consumer && channel->producers[index] != socket)
+    while (channel->producers[index] != socket && channel->consumers[index] != socket)
         index++;
+    bool produces = channel->producers[index] == socket;
     for (unsigned steps = 0; flags & SOCKET_FLAG_BUFFER && steps < channel->buffer_count; steps++) {
         cpu_spend(sdk->cpu, COST_DMA_MESSAGE);
-        uint16_t cursor =
-            socket == channel->consumer ? step_consumer(channel) : step_producer(channel, index);
+        uint16_t cursor = produces ? step_producer(channel, index) : step_consumer(channel, index);
         cpu_left_firmware(sdk->cpu);
         if (channel->resets != resets)
             return;
         if (cursor == reached)
             break;
     }
-    if (!(flags & SOCKET_FLAG_FINISHED))
-        return;
-    cpu_spend(sdk->cpu, COST_DMA_MESSAGE);
-    if (channel->state == CY_U3P_DMA_PROD_OVERRIDE)
-        channel_complete(channel, CY_U3P_DMA_CB_SEND_CPLT);
-    else if (!channel->consumer && channel_describe(channel, channel->next_commit).status & DMA_OCCUPIED)
-        channel->state = CY_U3P_DMA_IN_COMPLETION; /* until the firmware has discarded the last buffer */
-    else
-        channel_complete(channel, CY_U3P_DMA_CB_XFER_CPLT);
+    if (flags & SOCKET_FLAG_SUSPENDED)
+        channel_notify(channel, produces ? CY_U3P_DMA_CB_PROD_SUSP : CY_U3P_DMA_CB_CONS_SUSP, NULL);
+    if (flags & SOCKET_FLAG_FINISHED)
+        finish(channel);
 }
 
 static void run_driver(void *unused)
@@ -100,22 +114,30 @@ static void run_driver(void *unused)
         channel_t *channel = sdk->dma_driver.by_socket[socket];
         if (!channel)
             continue;
-        os_lock(&channel->lock, CYU3P_WAIT_FOREVER);
-        if (channel == sdk->dma_driver.by_socket[socket] && channel->state > CY_U3P_DMA_CONFIGURED)
+        CyU3PMutex *lock = channel->lock;
+        os_lock(lock, CYU3P_WAIT_FOREVER);
+        if (channel == sdk->dma_driver.by_socket[socket] && channel->state > CY_U3P_DMA_CONFIGURED &&
+            channel->state != CY_U3P_DMA_ABORTED)
             handle(channel, &sdk->dma->sockets[socket], (uint16_t)(message >> 16), message >> 8 & 0xFF);
-        os_unlock(&channel->lock);
+        os_unlock(lock);
     }
 }
 
 static void on_interrupt(void *unused)
 {
     (void)unused;
-    for (dma_t *dma = sdk->dma; dma->flagged; dma->flagged &= dma->flagged - 1) {
-        unsigned index = (unsigned)__builtin_ctzll(dma->flagged);
-        dma_socket_t *socket = &dma->sockets[index];
-        if (socket->flags)
-            os_post(&sdk->dma_driver.queue, (uint32_t)socket->descriptor << 16 | socket->flags << 8 | index);
-        socket->flags = 0;
+    for (unsigned half = 0; half < COUNT_OF(sdk->dma->flagged); half++) {
+        for (uint64_t *flagged = &sdk->dma->flagged[half]; *flagged;) {
+            unsigned index = 64 * half + (unsigned)__builtin_ctzll(*flagged);
+            dma_socket_t *socket = &sdk->dma->sockets[index];
+            unsigned flags = socket->flags;
+            *flagged &= *flagged - 1;
+            socket->flags = 0;
+            if (flags && sdk->dma_driver.by_socket[index])
+                os_post(&sdk->dma_driver.queue, (uint32_t)socket->descriptor << 16 | flags << 8 | index);
+            else if (flags)
+                raw_socket_interrupt(socket, flags);
+        }
     }
 }
 

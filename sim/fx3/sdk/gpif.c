@@ -18,6 +18,9 @@ static void on_interrupt(void *unused)
         {GPIF_INTERRUPT_ADDR_HIT, CYU3P_GPIF_EVT_ADDR_COUNTER},
         {GPIF_INTERRUPT_DATA_HIT, CYU3P_GPIF_EVT_DATA_COUNTER},
         {GPIF_INTERRUPT_CTRL_HIT, CYU3P_GPIF_EVT_CTRL_COUNTER},
+        {GPIF_INTERRUPT_ADDR_MATCH, CYU3P_GPIF_EVT_ADDR_COMP},
+        {GPIF_INTERRUPT_DATA_MATCH, CYU3P_GPIF_EVT_DATA_COMP},
+        {GPIF_INTERRUPT_CTRL_MATCH, CYU3P_GPIF_EVT_CTRL_COMP},
     };
     (void)unused;
     pib_driver_t *pib = &sdk->pib;
@@ -60,10 +63,8 @@ void pib_driver_start(void)
     os_start_driver("PIB driver", PRIORITY_DRIVER, run_driver, INTERRUPT_GPIF, on_interrupt);
 }
 
-CyU3PReturnStatus_t CyU3PPibInit(CyBool_t reset_block, CyU3PPibClock_t *clock)
+CyU3PReturnStatus_t pib_start(const CyU3PPibClock_t *clock)
 {
-    SDK_CALL(COST_SETUP_CALL);
-    (void)reset_block;
     if (!clock)
         return CY_U3P_ERROR_NULL_POINTER;
     if (sdk->pib.clock_hz)
@@ -71,6 +72,24 @@ CyU3PReturnStatus_t CyU3PPibInit(CyBool_t reset_block, CyU3PPibClock_t *clock)
     if (clock->clkDiv < 2 || clock->clkDiv > LARGEST_DIVIDER || clock->clkSrc >= CY_U3P_NUM_CLK_SRC)
         return CY_U3P_ERROR_BAD_ARGUMENT;
     sdk->pib.clock_hz = 2 * sdk_source_hz(clock->clkSrc) / (2U * clock->clkDiv + (clock->isHalfDiv != 0));
+    return CY_U3P_SUCCESS;
+}
+
+CyU3PReturnStatus_t CyU3PPibInit(CyBool_t reset_block, CyU3PPibClock_t *clock)
+{
+    SDK_CALL(COST_SETUP_CALL);
+    (void)reset_block;
+    return pib_start(clock);
+}
+
+CyU3PReturnStatus_t CyU3PPibDeInit(void)
+{
+    SDK_CALL(COST_SETUP_CALL);
+    if (!sdk->pib.clock_hz)
+        return CY_U3P_ERROR_NOT_STARTED;
+    sdk->pib.clock_hz = 0;
+    gpif_stop(sdk->gpif, true);
+    sensor_follow_clock(sdk->sensor, 0);
     return CY_U3P_SUCCESS;
 }
 
@@ -93,51 +112,12 @@ void CyU3PGpifRegisterSMIntrCallback(CyU3PGpifSMIntrCb_t callback)
     sdk->pib.on_interrupt = callback;
 }
 
-static bool copy_tables(const CyU3PGpifConfig_t *config, gpif_tables_t *tables)
-{
-    if (config->stateCount > GPIF_STATES || config->functionCount > GPIF_FUNCTIONS ||
-        config->regCount > GPIF_REGISTERS || (config->stateCount && !config->stateData) ||
-        (config->functionCount && !config->functionData) || (config->regCount && !config->regData))
-        return false;
-    tables->slot_count = config->stateCount;
-    for (unsigned slot = 0; slot < config->stateCount; slot++)
-        memcpy(&tables->slots[slot],
-               &config->stateData[config->statePosition ? config->statePosition[slot] : slot],
-               sizeof(gpif_slot_t));
-    tables->function_count = config->functionCount;
-    for (unsigned i = 0; i < config->functionCount; i++)
-        tables->functions[i] = config->functionData[i];
-    for (unsigned i = 0; i < config->regCount; i++)
-        tables->registers[i] = config->regData[i];
-    return config->stateCount || config->functionCount || config->regCount;
-}
-
-CyU3PReturnStatus_t CyU3PGpifLoad(const CyU3PGpifConfig_t *config)
-{
-    SDK_CALL(COST_SETUP_CALL);
-    gpif_tables_t tables = {0};
-    if (!config || !copy_tables(config, &tables))
-        return CY_U3P_ERROR_BAD_ARGUMENT;
-    if (sdk->gpif->loaded)
-        return CY_U3P_ERROR_ALREADY_STARTED;
-    if (!sdk->pib.clock_hz) {
-        sim_fail(sdk->sim, CAUSE_FIRMWARE_FAULT, "Call CyU3PPibInit first.",
-                 "The firmware loads the GPIF II while its block is switched off.");
-        cpu_abort(sdk->cpu);
-    }
-    const char *feature = gpif_unmodelled(&tables);
-    if (feature)
-        sdk_not_modelled(feature);
-    gpif_load(sdk->gpif, &tables);
-    sdk->pins.on_clock_out(sdk->pins.owner,
-                           tables.registers[GPIF_CONFIG] & CONFIG_INTERNAL_CLOCK ? sdk->pib.clock_hz : 0);
-    return CY_U3P_SUCCESS;
-}
-
 void CyU3PGpifDisable(CyBool_t forget_tables)
 {
     SDK_CALL(COST_REGISTER_CALL);
     gpif_stop(sdk->gpif, forget_tables);
+    if (forget_tables)
+        sdk->pib.tables = (gpif_tables_t){0};
     cpu_spend_time(sdk->cpu, DISABLE_PAUSE);
 }
 
@@ -146,7 +126,7 @@ CyU3PReturnStatus_t CyU3PGpifSMStart(uint8_t state, uint8_t alphas)
     SDK_CALL(COST_REGISTER_CALL);
     if (!sdk->gpif->loaded)
         return CY_U3P_ERROR_NOT_CONFIGURED;
-    if (sdk->gpif->running)
+    if (sdk->gpif->running || sdk->gpif->paused)
         return CY_U3P_ERROR_ALREADY_STARTED;
     if (!sdk->gpif->exits[state][0].valid)
         return CY_U3P_ERROR_NOT_CONFIGURED;
@@ -178,42 +158,17 @@ CyU3PReturnStatus_t CyU3PGpifGetSMState(uint8_t *state)
     return CY_U3P_SUCCESS;
 }
 
+CyU3PReturnStatus_t CyU3PGpifSMControl(CyBool_t pause)
+{
+    SDK_CALL(COST_REGISTER_CALL);
+    if (!sdk->gpif->running && !sdk->gpif->paused)
+        return CY_U3P_ERROR_NOT_CONFIGURED;
+    gpif_pause(sdk->gpif, pause);
+    return CY_U3P_SUCCESS;
+}
+
 void CyU3PGpifControlSWInput(CyBool_t level)
 {
     SDK_CALL(COST_REGISTER_CALL);
     gpif_set_firmware_input(sdk->gpif, level);
-}
-
-void CyU3PGpifInitDataCounter(uint32_t reset, uint32_t limit, CyBool_t reload, CyBool_t up, uint8_t step)
-{
-    SDK_CALL(COST_REGISTER_CALL);
-    gpif_set_counter(sdk->gpif, COUNTER_DATA, &(gpif_counter_config_t){true, reload, up, reset, limit, step});
-}
-
-void CyU3PGpifInitAddrCounter(uint32_t reset, uint32_t limit, CyBool_t reload, CyBool_t up, uint8_t step)
-{
-    SDK_CALL(COST_REGISTER_CALL);
-    gpif_set_counter(sdk->gpif, COUNTER_ADDR, &(gpif_counter_config_t){true, reload, up, reset, limit, step});
-}
-
-void CyU3PGpifInitCtrlCounter(uint16_t reset, uint16_t limit, CyBool_t reload, CyBool_t up,
-                              uint8_t output_bit)
-{
-    SDK_CALL(COST_REGISTER_CALL);
-    (void)output_bit;
-    gpif_set_counter(sdk->gpif, COUNTER_CTRL, &(gpif_counter_config_t){true, reload, up, reset, limit, 1});
-}
-
-/* The watermark and burst matter only to flags and tests that gpif_unmodelled refuses. */
-CyU3PReturnStatus_t CyU3PGpifSocketConfigure(uint8_t thread, CyU3PDmaSocketId_t socket, uint16_t watermark,
-                                             CyBool_t flag_on_data, uint8_t burst)
-{
-    SDK_CALL(COST_REGISTER_CALL);
-    if (thread >= GPIF_THREADS || socket < CY_U3P_PIB_SOCKET_0 || socket > CY_U3P_PIB_SOCKET_31 ||
-        socket % GPIF_THREADS != thread)
-        return CY_U3P_ERROR_BAD_ARGUMENT;
-    gpif_set_thread(sdk->gpif, thread,
-                    1U << 31 | (watermark & 0x3FFFU) << 16 | (burst & 0xFU) << 8 |
-                        (flag_on_data ? 0x80U : 0) | (socket & THREAD_CONFIG_SOCKET));
-    return CY_U3P_SUCCESS;
 }

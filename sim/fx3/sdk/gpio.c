@@ -1,21 +1,113 @@
-/* GPIO outputs, and the free-running timer of a complex pin. Nothing on the board drives an input, so a pin
- * reads as it was last set and never interrupts. */
+/* The GPIO pins. One that the firmware does not drive has the board's level, or else that of its pull
+ * resistor, or else is low. */
+#include <gpio_regs.h>
+
 #include "fx3/sdk/runtime.h"
+
+static bool drives(const gpio_pin_t *gpio, bool level)
+{
+    return gpio->configured && (level ? gpio->drives_high : gpio->drives_low);
+}
+
+static bool level_of(unsigned pin)
+{
+    const gpio_pin_t *gpio = &sdk->gpio.pins[pin];
+    const sensor_t *sensor = sdk->sensor;
+    bool own = gpio->is_complex ? gpio_timer_level(gpio) : gpio->level;
+    if (drives(gpio, own))
+        return own;
+    if (sdk->outside.driven >> pin & 1)
+        return sdk->outside.levels >> pin & 1;
+    if (pin == sensor->config->fv_gpio || pin == sensor->config->lv_gpio)
+        return (pin == sensor->config->fv_gpio ? sensor->raster.fv : sensor->raster.lv).value;
+    return gpio->pull == CY_U3P_GPIO_IO_MODE_WPU ||
+           (drives(gpio, false) && !gpio->pull); /* open drain has a pull-up */
+}
+
+uint64_t gpio_levels(void)
+{
+    uint64_t levels = 0;
+    for (unsigned pin = 0; pin < GPIO_PINS; pin++)
+        levels |= (uint64_t)level_of(pin) << pin;
+    return levels;
+}
+
+void gpio_raise(unsigned pin)
+{
+    sdk->gpio.interrupts |= 1ULL << pin;
+    if (sdk->kernel.started)
+        cpu_raise(sdk->cpu, INTERRUPT_GPIO);
+}
+
+void gpio_look_at(unsigned pin)
+{
+    gpio_pin_t *gpio = &sdk->gpio.pins[pin];
+    if (!gpio->configured)
+        return;
+    bool level = level_of(pin), is_edge = level != gpio->seen;
+    gpio->seen = level;
+    if (gpio->interrupt == (level ? CY_U3P_GPIO_INTR_HIGH_LEVEL : CY_U3P_GPIO_INTR_LOW_LEVEL) ||
+        (is_edge && (gpio->interrupt == CY_U3P_GPIO_INTR_BOTH_EDGE ||
+                     gpio->interrupt == (level ? CY_U3P_GPIO_INTR_POS_EDGE : CY_U3P_GPIO_INTR_NEG_EDGE))))
+        gpio_raise(pin);
+}
+
+void gpio_on_interrupt(void *unused)
+{
+    (void)unused;
+    uint64_t pins = sdk->gpio.interrupts;
+    for (sdk->gpio.interrupts = 0; pins; pins &= pins - 1) {
+        uint8_t pin = (uint8_t)__builtin_ctzll(pins);
+        cpu_spend(sdk->cpu, COST_REGISTER_CALL);
+        if (!sdk->gpio.callback)
+            continue;
+        sdk->gpio.callback(pin);
+        gpio_look_at(pin); /* a level interrupts for as long as it lasts */
+    }
+}
+
+static CyU3PReturnStatus_t assign(uint8_t pin, bool is_assigned, bool is_complex)
+{
+    if (pin >= GPIO_PINS)
+        return CY_U3P_ERROR_BAD_ARGUMENT;
+    sdk->gpio.pins[pin].assigned = is_assigned;
+    sdk->gpio.pins[pin].is_complex = is_complex;
+    return CY_U3P_SUCCESS;
+}
 
 CyU3PReturnStatus_t CyU3PDeviceGpioOverride(uint8_t pin, CyBool_t simple)
 {
     SDK_CALL(COST_REGISTER_CALL);
-    if (pin >= GPIO_PINS)
-        return CY_U3P_ERROR_BAD_ARGUMENT;
-    sdk->gpio.pins[pin].assigned = true;
-    sdk->gpio.pins[pin].is_complex = !simple;
-    return CY_U3P_SUCCESS;
+    return assign(pin, true, !simple);
 }
 
-CyU3PReturnStatus_t CyU3PGpioInit(CyU3PGpioClock_t *clock, CyU3PGpioIntrCb_t callback)
+CyU3PReturnStatus_t CyU3PDeviceGpioRestore(uint8_t pin)
 {
-    SDK_CALL(COST_SETUP_CALL);
-    (void)callback;
+    SDK_CALL(COST_REGISTER_CALL);
+    bool is_complex = sdk->matrix.gpioComplexEn[pin / 32 % 2] >> pin % 32 & 1;
+    return assign(pin, is_complex || sdk->matrix.gpioSimpleEn[pin / 32 % 2] >> pin % 32 & 1, is_complex);
+}
+
+CyBool_t CyU3PIsGpioValid(uint8_t pin)
+{
+    SDK_CALL(COST_BASIC_BLOCK);
+    return pin < GPIO_PINS;
+}
+
+CyBool_t CyU3PIsGpioSimpleIOConfigured(uint32_t pin)
+{
+    SDK_CALL(COST_REGISTER_CALL);
+    return pin < GPIO_PINS && sdk->gpio.pins[pin].assigned && !sdk->gpio.pins[pin].is_complex;
+}
+
+CyBool_t CyU3PIsGpioComplexIOConfigured(uint32_t pin)
+{
+    SDK_CALL(COST_REGISTER_CALL);
+    return pin < GPIO_PINS && sdk->gpio.pins[pin].assigned && sdk->gpio.pins[pin].is_complex;
+}
+
+CyU3PReturnStatus_t gpio_start(const CyU3PGpioClock_t *clock)
+{
     if (!clock)
         return CY_U3P_ERROR_NULL_POINTER;
     if (sdk->gpio.fast_hz)
@@ -28,17 +120,41 @@ CyU3PReturnStatus_t CyU3PGpioInit(CyU3PGpioClock_t *clock, CyU3PGpioIntrCb_t cal
     return CY_U3P_SUCCESS;
 }
 
-static void drive(uint8_t pin, CyBool_t level)
+CyU3PReturnStatus_t CyU3PGpioInit(CyU3PGpioClock_t *clock, CyU3PGpioIntrCb_t callback)
+{
+    SDK_CALL(COST_SETUP_CALL);
+    CyU3PReturnStatus_t status = gpio_start(clock);
+    if (status == CY_U3P_SUCCESS)
+        sdk->gpio.callback = callback;
+    return status;
+}
+
+CyU3PReturnStatus_t CyU3PGpioDeInit(void)
+{
+    SDK_CALL(COST_SETUP_CALL);
+    CyU3PReturnStatus_t status = sdk->gpio.fast_hz ? CY_U3P_SUCCESS : CY_U3P_ERROR_NOT_STARTED;
+    sdk->gpio.fast_hz = 0;
+    for (unsigned pin = 0; pin < GPIO_PINS; pin++)
+        sdk->gpio.pins[pin].configured = false;
+    return status;
+}
+
+void CyU3PRegisterGpioCallBack(CyU3PGpioIntrCb_t callback)
+{
+    SDK_CALL(COST_BASIC_BLOCK);
+    sdk->gpio.callback = callback;
+}
+
+/* What is not driven has a pull-up at the sensor. */
+static void drive(unsigned pin, bool level)
 {
     gpio_pin_t *gpio = &sdk->gpio.pins[pin];
     gpio->level = level;
-    if (level ? gpio->drives_high : gpio->drives_low)
-        sdk->pins.on_gpio(sdk->pins.owner, pin, level);
-    else
-        sdk->pins.on_gpio(sdk->pins.owner, pin, true); /* pulled up */
+    sensor_see_gpio(sdk->sensor, pin, level || !drives(gpio, false));
+    gpio_look_at(pin);
 }
 
-static CyU3PReturnStatus_t check_pin(uint8_t pin)
+CyU3PReturnStatus_t gpio_check(uint8_t pin)
 {
     if (!sdk->gpio.fast_hz)
         return CY_U3P_ERROR_NOT_STARTED;
@@ -47,10 +163,27 @@ static CyU3PReturnStatus_t check_pin(uint8_t pin)
     return sdk->gpio.pins[pin].configured ? CY_U3P_SUCCESS : CY_U3P_ERROR_NOT_CONFIGURED;
 }
 
-static CyU3PReturnStatus_t configure(uint8_t pin, bool is_complex, CyBool_t level, CyBool_t low,
-                                     CyBool_t high)
+static void on_sync_pin(void *owner, const signal_t *level)
 {
-    CyU3PReturnStatus_t status = check_pin(pin);
+    (void)level;
+    gpio_look_at(*(const unsigned *)owner);
+}
+
+static void watch_if_sync_pin(unsigned pin)
+{
+    sensor_t *sensor = sdk->sensor;
+    const unsigned *gpios[] = {&sensor->config->fv_gpio, &sensor->config->lv_gpio};
+    for (size_t i = 0; i < COUNT_OF(gpios); i++) {
+        if (pin == *gpios[i] && !sdk->sync_watchers[i].changed) {
+            sdk->sync_watchers[i] = (watcher_t){.changed = on_sync_pin, .owner = (void *)gpios[i]};
+            signal_watch(i ? &sensor->raster.lv : &sensor->raster.fv, &sdk->sync_watchers[i]);
+        }
+    }
+}
+
+CyU3PReturnStatus_t gpio_configure(uint8_t pin, bool is_complex, const CyU3PGpioSimpleConfig_t *config)
+{
+    CyU3PReturnStatus_t status = gpio_check(pin);
     if (status != CY_U3P_SUCCESS && status != CY_U3P_ERROR_NOT_CONFIGURED)
         return status;
     gpio_pin_t *gpio = &sdk->gpio.pins[pin];
@@ -58,22 +191,46 @@ static CyU3PReturnStatus_t configure(uint8_t pin, bool is_complex, CyBool_t leve
         return sdk_refuse(CY_U3P_ERROR_NOT_CONFIGURED,
                           "neither the I/O matrix nor an override has made this pin such a GPIO");
     gpio->configured = true;
-    gpio->drives_low = low;
-    gpio->drives_high = high;
-    drive(pin, level);
+    gpio->drives_low = config->driveLowEn;
+    gpio->drives_high = config->driveHighEn;
+    gpio->level = config->outValue;
+    gpio->seen = level_of(pin);
+    gpio->interrupt = config->intrMode;
+    watch_if_sync_pin(pin);
+    drive(pin, config->outValue);
     return CY_U3P_SUCCESS;
 }
 
 CyU3PReturnStatus_t CyU3PGpioSetSimpleConfig(uint8_t pin, CyU3PGpioSimpleConfig_t *config)
 {
     SDK_CALL(COST_REGISTER_CALL);
-    return config ? configure(pin, false, config->outValue, config->driveLowEn, config->driveHighEn)
-                  : CY_U3P_ERROR_NULL_POINTER;
+    return config ? gpio_configure(pin, false, config) : CY_U3P_ERROR_NULL_POINTER;
+}
+
+CyU3PReturnStatus_t CyU3PGpioDisable(uint8_t pin)
+{
+    SDK_CALL(COST_REGISTER_CALL);
+    CyU3PReturnStatus_t status = gpio_check(pin);
+    if (status == CY_U3P_SUCCESS) {
+        sdk->gpio.pins[pin].configured = false;
+        drive(pin, true);
+    }
+    return status;
+}
+
+CyU3PReturnStatus_t CyU3PGpioSetIoMode(uint8_t pin, CyU3PGpioIoMode_t mode)
+{
+    SDK_CALL(COST_REGISTER_CALL);
+    if (pin >= GPIO_PINS || mode > CY_U3P_GPIO_IO_MODE_WPD)
+        return CY_U3P_ERROR_BAD_ARGUMENT;
+    sdk->gpio.pins[pin].pull = mode;
+    gpio_look_at(pin);
+    return CY_U3P_SUCCESS;
 }
 
 static CyU3PReturnStatus_t set_value(uint8_t pin, CyBool_t level)
 {
-    CyU3PReturnStatus_t status = check_pin(pin);
+    CyU3PReturnStatus_t status = gpio_check(pin);
     if (status == CY_U3P_SUCCESS)
         drive(pin, level);
     return status;
@@ -81,9 +238,12 @@ static CyU3PReturnStatus_t set_value(uint8_t pin, CyBool_t level)
 
 static CyU3PReturnStatus_t get_value(uint8_t pin, CyBool_t *level)
 {
-    CyU3PReturnStatus_t status = level ? check_pin(pin) : CY_U3P_ERROR_NULL_POINTER;
-    if (status == CY_U3P_SUCCESS)
-        *level = sdk->gpio.pins[pin].level;
+    CyU3PReturnStatus_t status = level ? gpio_check(pin) : CY_U3P_ERROR_NULL_POINTER;
+    if (status != CY_U3P_SUCCESS)
+        return status;
+    *level = level_of(pin);
+    polls_note(&sdk->sim->polls,
+               (poll_t){POLLED_GPIO, 0, pin, (uint32_t)*level, .last_at = sdk->sim->sched.now});
     return status;
 }
 
@@ -111,40 +271,31 @@ CyU3PReturnStatus_t CyU3PGpioSimpleGetValue(uint8_t pin, CyBool_t *level)
     return get_value(pin, level);
 }
 
-CyU3PReturnStatus_t CyU3PGpioSetComplexConfig(uint8_t pin, CyU3PGpioComplexConfig_t *config)
+CyU3PReturnStatus_t CyU3PGpioGetIOValues(uint32_t *first_32, uint32_t *rest)
 {
     SDK_CALL(COST_REGISTER_CALL);
-    if (!config)
-        return CY_U3P_ERROR_NULL_POINTER;
-    if (config->pinMode != CY_U3P_GPIO_MODE_STATIC || config->intrMode != CY_U3P_GPIO_NO_INTR ||
-        config->timerMode > CY_U3P_GPIO_TIMER_LOW_FREQ)
-        sdk_not_modelled("a complex GPIO that is anything but a free-running timer");
-    if (pin < GPIO_PINS && !config->inputEn && !config->driveLowEn &&
-        !config->driveHighEn) /* a timer needs no pin */
-        sdk->gpio.pins[pin].assigned = sdk->gpio.pins[pin].is_complex = true;
-    CyU3PReturnStatus_t status =
-        configure(pin, true, config->outValue, config->driveLowEn, config->driveHighEn);
-    if (status != CY_U3P_SUCCESS)
-        return status;
-    const uint32_t rates[] = {0, sdk->gpio.fast_hz, sdk->gpio.slow_hz};
-    gpio_pin_t *gpio = &sdk->gpio.pins[pin];
-    gpio->timer = rates[config->timerMode] ? clock_make(sdk->sim->sched.now, rates[config->timerMode])
-                                           : (sim_clock_t){0};
-    gpio->timer_start = config->timer;
-    gpio->timer_period = config->period;
+    if (!sdk->gpio.fast_hz)
+        return CY_U3P_ERROR_NOT_STARTED;
+    if (first_32)
+        *first_32 = (uint32_t)gpio_levels();
+    if (rest)
+        *rest = (uint32_t)(gpio_levels() >> 32);
     return CY_U3P_SUCCESS;
 }
 
-CyU3PReturnStatus_t CyU3PGpioComplexSampleNow(uint8_t pin, uint32_t *timer)
+uint32_t gpio_read_register(unsigned pin)
 {
-    SDK_CALL(COST_REGISTER_CALL);
-    CyU3PReturnStatus_t status = timer ? check_pin(pin) : CY_U3P_ERROR_NULL_POINTER;
-    if (status != CY_U3P_SUCCESS)
-        return status;
     const gpio_pin_t *gpio = &sdk->gpio.pins[pin];
-    if (!gpio->is_complex)
-        return CY_U3P_ERROR_NOT_CONFIGURED;
-    uint64_t ticks = gpio->timer.hz ? clock_edges_by(&gpio->timer, sdk->sim->sched.now) - 1 : 0;
-    *timer = (uint32_t)((gpio->timer_start + ticks) % ((uint64_t)gpio->timer_period + 1));
-    return CY_U3P_SUCCESS;
+    return gpio->level | level_of(pin) * CY_U3P_LPP_GPIO_IN_VALUE |
+           gpio->drives_low * CY_U3P_LPP_GPIO_DRIVE_LO_EN | gpio->drives_high * CY_U3P_LPP_GPIO_DRIVE_HI_EN |
+           gpio->configured * CY_U3P_LPP_GPIO_ENABLE;
+}
+
+void gpio_write_register(unsigned pin, uint32_t value)
+{
+    gpio_pin_t *gpio = &sdk->gpio.pins[pin];
+    gpio->configured = value & CY_U3P_LPP_GPIO_ENABLE;
+    gpio->drives_low = value & CY_U3P_LPP_GPIO_DRIVE_LO_EN;
+    gpio->drives_high = value & CY_U3P_LPP_GPIO_DRIVE_HI_EN;
+    drive(pin, value & CY_U3P_LPP_GPIO_OUT_VALUE);
 }

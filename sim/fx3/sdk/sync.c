@@ -27,7 +27,7 @@ static bool take_flags(CyU3PEvent *event, uint32_t wanted, uint32_t option, uint
 uint32_t CyU3PEventSet(CyU3PEvent *event, uint32_t flags, uint32_t option)
 {
     SDK_CALL(COST_KERNEL_CALL);
-    if (!event || event->created != CREATED_MARK)
+    if (!OS_EXISTS(event))
         return CY_U3P_ERROR_BAD_EVENT_GRP;
     if (option != CYU3P_EVENT_OR && option != CYU3P_EVENT_AND)
         return CY_U3P_ERROR_BAD_OPTION;
@@ -51,8 +51,8 @@ uint32_t CyU3PEventSet(CyU3PEvent *event, uint32_t flags, uint32_t option)
 
 uint32_t CyU3PEventGet(CyU3PEvent *event, uint32_t wanted, uint32_t option, uint32_t *flags, uint32_t wait)
 {
-    SDK_CALL(COST_KERNEL_CALL);
-    if (!event || event->created != CREATED_MARK)
+    SDK_QUICK_CALL(COST_KERNEL_CALL);
+    if (!OS_EXISTS(event))
         return CY_U3P_ERROR_BAD_EVENT_GRP;
     if (!flags)
         return CY_U3P_ERROR_BAD_POINTER;
@@ -68,19 +68,35 @@ uint32_t CyU3PEventGet(CyU3PEvent *event, uint32_t wanted, uint32_t option, uint
     os_thread_t *self = os_thread(sdk->cpu->running);
     self->wanted_flags = wanted;
     self->wait_option = option;
-    sdk->cpu->place->awaits_work = true;
-    if (!os_wait(event, os_deadline(wait)))
-        return CY_U3P_ERROR_NO_EVENTS;
+    if (!os_await_work(event, os_deadline(wait)))
+        return os_failure(CY_U3P_ERROR_NO_EVENTS);
     *flags = self->got_flags;
     return CY_U3P_SUCCESS;
+}
+
+uint32_t CyU3PEventDestroy(CyU3PEvent *event)
+{
+    SDK_CALL(COST_KERNEL_CALL);
+    return OS_EXISTS(event) ? os_destroy(&event->created) : CY_U3P_ERROR_BAD_EVENT_GRP;
+}
+
+static void set_priority(cpu_thread_t *thread, unsigned priority)
+{
+    thread->threshold = thread->threshold == thread->priority ? priority : MIN(thread->threshold, priority);
+    thread->priority = priority;
+    sdk->cpu->ready_changed = true;
 }
 
 bool os_lock(CyU3PMutex *mutex, uint32_t wait)
 {
     if (sdk->cpu->in_interrupt)
         return false;
-    if (mutex->depth && mutex->owner != sdk->cpu->running)
+    cpu_thread_t *owner = mutex->owner, *self = sdk->cpu->running;
+    if (mutex->depth && owner != self) {
+        if (mutex->inherits && wait != CYU3P_NO_WAIT && self->priority < owner->priority)
+            set_priority(owner, self->priority);
         return os_wait(mutex, os_deadline(wait));
+    }
     mutex->owner = sdk->cpu->running;
     mutex->depth++;
     return true;
@@ -89,6 +105,8 @@ bool os_lock(CyU3PMutex *mutex, uint32_t wait)
 void os_release(CyU3PMutex *mutex)
 {
     cpu_thread_t *next = --mutex->depth ? NULL : cpu_first_waiter(sdk->cpu, mutex);
+    if (!mutex->depth && mutex->inherits)
+        set_priority(mutex->owner, os_thread(mutex->owner)->priority);
     if (next) {
         mutex->owner = next;
         mutex->depth = 1;
@@ -107,26 +125,26 @@ uint32_t CyU3PMutexCreate(CyU3PMutex *mutex, uint32_t inherit)
     SDK_CALL(COST_KERNEL_CALL);
     if (!mutex || mutex->created == CREATED_MARK)
         return CY_U3P_ERROR_BAD_MUTEX;
-    if (inherit != CYU3P_NO_INHERIT)
-        sdk_not_modelled("a mutex with priority inheritance");
-    *mutex = (CyU3PMutex){.created = CREATED_MARK};
+    if (inherit > CYU3P_INHERIT)
+        return CY_U3P_ERROR_INHERIT_FAILED;
+    *mutex = (CyU3PMutex){.created = CREATED_MARK, .inherits = inherit == CYU3P_INHERIT};
     return CY_U3P_SUCCESS;
 }
 
 uint32_t CyU3PMutexGet(CyU3PMutex *mutex, uint32_t wait)
 {
     SDK_CALL(COST_KERNEL_CALL);
-    if (!mutex || mutex->created != CREATED_MARK)
+    if (!OS_EXISTS(mutex))
         return CY_U3P_ERROR_BAD_MUTEX;
     if (sdk->cpu->in_interrupt)
         return CY_U3P_ERROR_INVALID_CALLER;
-    return os_lock(mutex, wait) ? CY_U3P_SUCCESS : CY_U3P_ERROR_MUTEX_FAILURE;
+    return os_lock(mutex, wait) ? CY_U3P_SUCCESS : os_failure(CY_U3P_ERROR_MUTEX_FAILURE);
 }
 
 uint32_t CyU3PMutexPut(CyU3PMutex *mutex)
 {
     SDK_CALL(COST_KERNEL_CALL);
-    if (!mutex || mutex->created != CREATED_MARK)
+    if (!OS_EXISTS(mutex))
         return CY_U3P_ERROR_BAD_MUTEX;
     if (sdk->cpu->in_interrupt)
         return CY_U3P_ERROR_INVALID_CALLER;
@@ -134,4 +152,10 @@ uint32_t CyU3PMutexPut(CyU3PMutex *mutex)
         return CY_U3P_ERROR_MUTEX_PUT_FAILED;
     os_unlock(mutex);
     return CY_U3P_SUCCESS;
+}
+
+uint32_t CyU3PMutexDestroy(CyU3PMutex *mutex)
+{
+    SDK_CALL(COST_KERNEL_CALL);
+    return OS_EXISTS(mutex) ? os_destroy(&mutex->created) : CY_U3P_ERROR_BAD_MUTEX;
 }

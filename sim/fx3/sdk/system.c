@@ -1,4 +1,6 @@
-/* Clocks, the I/O matrix, the busy wait and suspend. The caches are accepted and have no effect on timing. */
+/* Clocks, the I/O matrix, the busy wait, and what the chip says of itself. The caches are accepted and have
+ * no effect on timing. */
+#include <cyfxversion.h>
 #include <cyu3utils.h>
 
 #include "fx3/sdk/runtime.h"
@@ -40,10 +42,15 @@ CyU3PReturnStatus_t CyU3PDeviceConfigureIOMatrix(CyU3PIoMatrixConfig_t *matrix)
     SDK_CALL(COST_SETUP_CALL);
     if (!matrix)
         return CY_U3P_ERROR_NULL_POINTER;
-    if (matrix->isDQ32Bit && matrix->useSpi) /* they share pins */
-        return CY_U3P_ERROR_BAD_ARGUMENT;
-    sdk->uart_has_pins = matrix->useUart;
-    sdk->i2c_has_pins = matrix->useI2C;
+    if (matrix->isDQ32Bit && matrix->lppMode != CY_U3P_IO_MATRIX_LPP_DEFAULT)
+        return sdk_refuse(CY_U3P_ERROR_BAD_ARGUMENT,
+                          "a 32-bit bus needs the default layout of the serial pins");
+    if (matrix->isDQ32Bit && matrix->useSpi)
+        sim_warn(sdk->sim, sdk->cpu->place->address,
+                 "The I/O matrix has both a 32-bit bus and SPI, which share pins. The SDK accepts that, and "
+                 "SPI gets none.");
+    sdk->matrix = *matrix;
+    sdk->matrix.useSpi = matrix->useSpi && !matrix->isDQ32Bit;
     domain_disturb(&sdk->gpif->domain);
     sdk->gpif->connected_bytes = matrix->isDQ32Bit ? 4 : 2;
     for (unsigned pin = 0; pin < GPIO_PINS; pin++) {
@@ -61,16 +68,35 @@ void CyFx3BusyWait(uint16_t microseconds)
                    clocks_to_time((uint64_t)microseconds * CYCLES_PER_BUSY_MICROSECOND, sdk->cpu->hz));
 }
 
-/* No host model suspends the bus, so a wake-up source of bus activity is always active already. */
-CyU3PReturnStatus_t CyU3PSysEnterSuspendMode(uint16_t wake_sources, uint16_t polarity, uint16_t *woken_by)
+CyU3PReturnStatus_t CyU3PDeviceGetSysClkFreq(uint32_t *hz)
 {
-    SDK_CALL(COST_SETUP_CALL);
-    (void)polarity;
-    if (wake_sources == 0)
+    SDK_CALL(COST_BASIC_BLOCK);
+    if (!hz)
         return CY_U3P_ERROR_BAD_ARGUMENT;
-    if (!(wake_sources & CY_U3P_SYS_USB_BUS_ACTVTY_WAKEUP_SRC) || !sdk->usb_driver.connected)
-        sdk_not_modelled("suspending the chip (CyU3PSysEnterSuspendMode)");
-    if (woken_by)
-        *woken_by = CY_U3P_SYS_USB_BUS_ACTVTY_WAKEUP_SRC;
-    return CY_U3P_ERROR_ABORTED;
+    *hz = sdk->system_hz;
+    return CY_U3P_SUCCESS;
+}
+
+CyU3PPartNumber_t CyU3PDeviceGetPartNumber(void)
+{
+    SDK_CALL(COST_REGISTER_CALL);
+    return CYPART_USB3014;
+}
+
+CyU3PReturnStatus_t CyU3PSysGetApiVersion(uint16_t *major, uint16_t *minor, uint16_t *patch, uint16_t *build)
+{
+    SDK_CALL(COST_BASIC_BLOCK);
+    uint16_t *const parts[] = {major, minor, patch, build};
+    const uint16_t version[] = {CYFX_VERSION_MAJOR, CYFX_VERSION_MINOR, CYFX_VERSION_PATCH,
+                                CYFX_VERSION_BUILD};
+    for (size_t i = 0; i < COUNT_OF(parts); i++)
+        if (parts[i])
+            *parts[i] = version[i];
+    return CY_U3P_SUCCESS;
+}
+
+uint32_t CyU3PDeviceGetCpuLoad(void)
+{
+    SDK_CALL(COST_KERNEL_CALL);
+    return (uint32_t)(100 * time_seconds(cpu_busy_time(sdk->cpu)) / time_seconds(sdk->sim->sched.now));
 }

@@ -98,3 +98,19 @@ uint32_t CyU3PTimerModify(CyU3PTimer *timer, uint32_t first_ticks, uint32_t peri
     }
     return CY_U3P_SUCCESS;
 }
+
+uint32_t CyU3PTimerDestroy(CyU3PTimer *timer)
+{
+    SDK_CALL(COST_KERNEL_CALL);
+    kernel_t *kernel = &sdk->kernel;
+    if (!exists(timer))
+        return CY_U3P_ERROR_BAD_TIMER;
+    timer->created = 0;
+    unsigned kept = 0;
+    for (unsigned i = 0; i < kernel->timer_count; i++)
+        if (kernel->timers[i] != timer)
+            kernel->timers[kept++] = kernel->timers[i];
+    kernel->timer_count = kept;
+    kernel->timers_due = true; /* its thread may be part of the way through the list */
+    return CY_U3P_SUCCESS;
+}

@@ -1,5 +1,4 @@
-/* The USB calls. No host model asks for a low-power state, so the link is always in U0 and the callback that
- * would be asked about one is never called. */
+/* The USB calls on the connection, descriptors and endpoints. */
 #include "fx3/sdk/runtime.h"
 
 #define CONTROL_BUFFERS_SIZE 1024 /* what the driver takes from the buffer heap */
@@ -13,7 +12,8 @@ CyU3PReturnStatus_t CyU3PUsbStart(void)
     SDK_CALL(COST_SETUP_CALL);
     if (sdk->usb_driver.started)
         return CY_U3P_ERROR_ALREADY_STARTED;
-    if (!sdk_alloc(&sdk->memory->buffer_heap, CONTROL_BUFFERS_SIZE))
+    sdk->usb_driver.buffers = sdk_alloc(&sdk->memory->buffer_heap, CONTROL_BUFFERS_SIZE);
+    if (!sdk->usb_driver.buffers)
         return CY_U3P_ERROR_CHANNEL_CREATE_FAILED;
     sdk->usb_driver.started = true;
     return CY_U3P_SUCCESS;
@@ -25,8 +25,6 @@ CyU3PReturnStatus_t CyU3PConnectState(CyBool_t connect, CyBool_t super_speed)
     usb_driver_t *driver = &sdk->usb_driver;
     if (!driver->started)
         return CY_U3P_ERROR_NOT_STARTED;
-    if (driver->connected && !connect)
-        sdk_not_modelled("disconnecting from USB");
     if (connect && driver->connected)
         return CY_U3P_ERROR_ALREADY_STARTED;
     const uint8_t *const *descriptors = driver->descriptors;
@@ -35,10 +33,68 @@ CyU3PReturnStatus_t CyU3PConnectState(CyBool_t connect, CyBool_t super_speed)
           descriptors[CY_U3P_USB_SET_FS_CONFIG_DESCR]))
         return sdk_refuse(CY_U3P_ERROR_NOT_CONFIGURED,
                           "fast enumeration needs a configuration descriptor for each of the three speeds");
-    if (connect)
-        fx3_usb_connect(sdk->usb, super_speed ? USB_SPEED_SUPER : USB_SPEED_HIGH);
+    if (connect && !super_speed && driver->forbids_usb2)
+        return CY_U3P_ERROR_BAD_ARGUMENT;
     driver->connected = connect;
+    driver->has_announced = false;
+    fx3_usb_connect(sdk->usb, !connect ? USB_SPEED_NONE : super_speed ? USB_SPEED_SUPER : USB_SPEED_HIGH);
     return CY_U3P_SUCCESS;
+}
+
+CyU3PReturnStatus_t CyU3PUsbStop(void)
+{
+    SDK_CALL(COST_SETUP_CALL);
+    usb_driver_t *driver = &sdk->usb_driver;
+    if (!driver->started)
+        return CY_U3P_ERROR_NOT_STARTED;
+    if (driver->connected)
+        return sdk_refuse(CY_U3P_ERROR_INVALID_SEQUENCE, "the firmware must disconnect first");
+    heap_release(&sdk->memory->buffer_heap, driver->buffers);
+    fx3_usb_reset(sdk->usb);
+    driver->started = false;
+    return CY_U3P_SUCCESS;
+}
+
+CyBool_t CyU3PUsbIsStarted(void)
+{
+    SDK_CALL(COST_BASIC_BLOCK);
+    return sdk->usb_driver.started;
+}
+
+CyBool_t CyU3PGetConnectState(void)
+{
+    SDK_CALL(COST_BASIC_BLOCK);
+    return sdk->usb->link->attached;
+}
+
+CyU3PReturnStatus_t CyU3PUsbControlUsb2Support(CyBool_t enable)
+{
+    SDK_CALL(COST_BASIC_BLOCK);
+    if (sdk->usb_driver.connected)
+        return CY_U3P_ERROR_INVALID_SEQUENCE;
+    sdk->usb_driver.forbids_usb2 = !enable;
+    return CY_U3P_SUCCESS;
+}
+
+static void on_bus_interval(void *unused)
+{
+    (void)unused;
+    sched_t *sched = &sdk->sim->sched;
+    sched_arm(sched, &sdk->usb_driver.bus_interval, (sched->now / USB_BUS_INTERVAL + 1) * USB_BUS_INTERVAL);
+    if (sdk->usb->speed == USB_SPEED_NONE || usb_link_power() != CyU3PUsbLPM_U0)
+        return;
+    sdk->usb->interrupts |= USB_INTERRUPT_BUS_INTERVAL;
+    cpu_raise(sdk->cpu, INTERRUPT_USB);
+}
+
+CyU3PReturnStatus_t CyU3PUsbEnableITPEvent(CyBool_t enable)
+{
+    SDK_CALL(COST_REGISTER_CALL);
+    sched_t *sched = &sdk->sim->sched;
+    sdk_add_timer(&sdk->usb_driver.bus_interval, on_bus_interval, NULL);
+    sched_arm(sched, &sdk->usb_driver.bus_interval,
+              enable ? (sched->now / USB_BUS_INTERVAL + 1) * USB_BUS_INTERVAL : TIME_NEVER);
+    return sdk->usb_driver.started ? CY_U3P_SUCCESS : CY_U3P_ERROR_NOT_STARTED;
 }
 
 CyU3PUSBSpeed_t CyU3PUsbGetSpeed(void)
@@ -48,7 +104,7 @@ CyU3PUSBSpeed_t CyU3PUsbGetSpeed(void)
     return speeds[sdk->usb->speed];
 }
 
-static CyU3PReturnStatus_t check_connected(CyU3PReturnStatus_t otherwise)
+CyU3PReturnStatus_t usb_check_connected(CyU3PReturnStatus_t otherwise)
 {
     if (!sdk->usb_driver.started)
         return CY_U3P_ERROR_NOT_STARTED;
@@ -58,7 +114,7 @@ static CyU3PReturnStatus_t check_connected(CyU3PReturnStatus_t otherwise)
 CyU3PReturnStatus_t CyU3PUsbGetDevProperty(CyU3PUsbDevProperty property, uint32_t *value)
 {
     SDK_CALL(COST_REGISTER_CALL);
-    CyU3PReturnStatus_t status = check_connected(CY_U3P_ERROR_NOT_CONFIGURED);
+    CyU3PReturnStatus_t status = usb_check_connected(CY_U3P_ERROR_NOT_CONFIGURED);
     if (status != CY_U3P_SUCCESS)
         return status;
     bool super = sdk->usb->speed == USB_SPEED_SUPER;
@@ -69,9 +125,9 @@ CyU3PReturnStatus_t CyU3PUsbGetDevProperty(CyU3PUsbDevProperty property, uint32_
     else if (property == (super ? CY_U3P_USB_PROP_ITPINFO : CY_U3P_USB_PROP_FRAMECNT))
         *value = (uint32_t)(sdk->sim->sched.now / USB_BUS_INTERVAL) & BUS_INTERVAL_MASK;
     else if (super && property == CY_U3P_USB_PROP_LINKSTATE)
-        *value = LINK_STATE_U0;
+        *value = LINK_STATE_U0 + usb_link_power();
     else if (super && property == CY_U3P_USB_PROP_SYS_EXIT_LAT)
-        sdk_not_modelled("the system exit latency (SET_SEL)");
+        *value = sdk->usb_driver.exit_latency;
     else
         return CY_U3P_ERROR_BAD_ARGUMENT;
     return CY_U3P_SUCCESS;
@@ -112,7 +168,7 @@ CyU3PReturnStatus_t CyU3PUsbSendEP0Data(uint16_t count, uint8_t *bytes)
     SDK_CALL(COST_DMA_COMMIT);
     if (!sdk->usb_driver.started)
         return CY_U3P_ERROR_NOT_STARTED;
-    return bytes ? usb_send_reply(bytes, count, false) : CY_U3P_ERROR_BAD_ARGUMENT;
+    return bytes ? usb_send_reply(sdk_checked(bytes, count), count, false) : CY_U3P_ERROR_BAD_ARGUMENT;
 }
 
 CyU3PReturnStatus_t CyU3PUsbGetEP0Data(uint16_t room, uint8_t *bytes, uint16_t *count)
@@ -122,7 +178,8 @@ CyU3PReturnStatus_t CyU3PUsbGetEP0Data(uint16_t room, uint8_t *bytes, uint16_t *
         return CY_U3P_ERROR_NOT_STARTED;
     if (!bytes)
         return CY_U3P_ERROR_BAD_ARGUMENT;
-    CyU3PReturnStatus_t status = usb_receive_request_data(bytes, CEIL_DIV((uint32_t)room, 16) * 16);
+    CyU3PReturnStatus_t status = usb_receive_request_data(
+        sdk_checked(bytes, CEIL_DIV((uint32_t)room, 16) * 16), CEIL_DIV((uint32_t)room, 16) * 16);
     if (status == CY_U3P_SUCCESS && count)
         *count = (uint16_t)sdk->usb->control.received;
     return status;
@@ -161,6 +218,7 @@ CyU3PReturnStatus_t CyU3PSetEpConfig(uint8_t address, CyU3PEpConfig_t *config)
         return sdk_refuse(CY_U3P_ERROR_BAD_ARGUMENT,
                           "packets have at most 1024 bytes, and only those can come in bursts, of up to 16");
     endpoint->enabled = config->enable;
+    endpoint->is_bulk = config->epType == CY_U3P_USB_EP_BULK;
     endpoint->packet_size = packet_size;
     endpoint->burst = MAX(config->burstLen, 1U);
     endpoint->stalled = endpoint->nak = false;
@@ -171,13 +229,13 @@ CyU3PReturnStatus_t CyU3PSetEpConfig(uint8_t address, CyU3PEpConfig_t *config)
 CyU3PReturnStatus_t CyU3PUsbStall(uint8_t address, CyBool_t stall, CyBool_t reset_toggle)
 {
     SDK_CALL(COST_REGISTER_CALL);
-    (void)reset_toggle;
     CyU3PReturnStatus_t status;
     fx3_endpoint_t *endpoint = find_endpoint(address, &status);
     if (!endpoint)
         return status;
     if (address & USB_ENDPOINT_NUMBER) {
         endpoint->stalled = stall;
+        endpoint->sequence = reset_toggle ? 0 : endpoint->sequence;
         fx3_usb_changed(sdk->usb, address);
     } else if (stall) {
         usb_finish_request(true);
@@ -241,51 +299,93 @@ CyU3PReturnStatus_t CyU3PUsbEPSetBurstMode(uint8_t address, CyBool_t across_buff
     return status;
 }
 
-void CyU3PUsbRegisterLPMRequestCallback(CyU3PUsbLPMReqCb_t callback)
-{
-    SDK_CALL(COST_BASIC_BLOCK);
-    (void)callback;
-}
-
-CyU3PReturnStatus_t CyU3PUsbLPMEnable(void)
+CyU3PReturnStatus_t CyU3PUsbGetEpCfg(uint8_t address, CyBool_t *is_nak, CyBool_t *is_stalled)
 {
     SDK_CALL(COST_REGISTER_CALL);
-    return check_connected(CY_U3P_ERROR_OPERN_DISABLED);
-}
-
-CyU3PReturnStatus_t CyU3PUsbLPMDisable(void)
-{
-    SDK_CALL(COST_REGISTER_CALL);
-    return check_connected(CY_U3P_ERROR_OPERN_DISABLED);
-}
-
-static CyU3PReturnStatus_t check_speed(usb_speed_t speed)
-{
-    CyU3PReturnStatus_t status = check_connected(CY_U3P_ERROR_NOT_CONFIGURED);
-    return status == CY_U3P_SUCCESS && sdk->usb->speed != speed ? CY_U3P_ERROR_OPERN_DISABLED : status;
-}
-
-CyU3PReturnStatus_t CyU3PUsbGetLinkPowerState(CyU3PUsbLinkPowerMode *mode)
-{
-    SDK_CALL(COST_REGISTER_CALL);
-    CyU3PReturnStatus_t status = mode ? check_speed(USB_SPEED_SUPER) : CY_U3P_ERROR_BAD_ARGUMENT;
-    if (status == CY_U3P_SUCCESS)
-        *mode = CyU3PUsbLPM_U0;
+    CyU3PReturnStatus_t status;
+    const fx3_endpoint_t *endpoint = find_endpoint(address, &status);
+    if (endpoint && is_nak)
+        *is_nak = endpoint->nak;
+    if (endpoint && is_stalled)
+        *is_stalled = endpoint->stalled;
     return status;
 }
 
-/* U1 and U2 need the host's leave, which it has not given. */
-CyU3PReturnStatus_t CyU3PUsbSetLinkPowerState(CyU3PUsbLinkPowerMode mode)
+CyU3PReturnStatus_t CyU3PSetEpPacketSize(uint8_t address, uint16_t size)
 {
     SDK_CALL(COST_REGISTER_CALL);
-    CyU3PReturnStatus_t status = check_speed(USB_SPEED_SUPER);
-    if (status != CY_U3P_SUCCESS || mode == CyU3PUsbLPM_U0)
-        return status;
-    return mode <= CyU3PUsbLPM_U2 ? CY_U3P_ERROR_OPERN_DISABLED : CY_U3P_ERROR_BAD_ARGUMENT;
+    CyU3PReturnStatus_t status = CY_U3P_ERROR_BAD_ARGUMENT;
+    fx3_endpoint_t *endpoint = size && size <= LARGEST_PACKET ? find_endpoint(address, &status) : NULL;
+    if (endpoint)
+        endpoint->packet_size = size;
+    return status;
 }
 
-CyU3PReturnStatus_t CyU3PUsb2Resume(void)
+/* The host does not check these numbers. */
+CyU3PReturnStatus_t CyU3PUsbGetEpSeqNum(uint8_t address, uint8_t *number)
 {
     SDK_CALL(COST_REGISTER_CALL);
-    return check_speed(USB_SPEED_HIGH);
+    CyU3PReturnStatus_t status = CY_U3P_ERROR_BAD_ARGUMENT;
+    const fx3_endpoint_t *endpoint = number ? find_endpoint(address, &status) : NULL;
+    if (endpoint)
+        *number = endpoint->sequence;
+    return status;
+}
+
+CyU3PReturnStatus_t CyU3PUsbSetEpSeqNum(uint8_t address, uint8_t number)
+{
+    SDK_CALL(COST_REGISTER_CALL);
+    CyU3PReturnStatus_t status = CY_U3P_ERROR_BAD_ARGUMENT;
+    fx3_endpoint_t *endpoint = number < 32 ? find_endpoint(address, &status) : NULL;
+    if (endpoint)
+        endpoint->sequence = number;
+    return status;
+}
+
+/* The link has no errors, so of these events only the first three ever come. */
+void CyU3PUsbRegisterEpEvtCallback(CyU3PUsbEpEvtCb_t callback, uint32_t events, uint16_t out_endpoints,
+                                   uint16_t in_endpoints)
+{
+    SDK_CALL(COST_REGISTER_CALL);
+    sdk->usb_driver.on_endpoint = callback;
+    for (unsigned i = 0; i < 32; i++)
+        sdk->usb->endpoints[i / 16][i % 16].watched =
+            callback && (i < 16 ? out_endpoints : in_endpoints) >> i % 16 & 1 ? events : 0;
+}
+
+CyU3PReturnStatus_t CyU3PUsbGetErrorCounts(uint16_t *physical, uint16_t *link)
+{
+    SDK_CALL(COST_REGISTER_CALL);
+    if (!physical || !link)
+        return CY_U3P_ERROR_BAD_ARGUMENT;
+    *physical = *link = 0;
+    return usb_check_connected(CY_U3P_ERROR_NOT_CONFIGURED);
+}
+
+void CyU3PUsbInitEventLog(uint8_t *log, uint32_t size)
+{
+    SDK_CALL(COST_REGISTER_CALL);
+    sdk->usb_driver.log = log && size ? memset(log, 0, size) : NULL;
+    sdk->usb_driver.log_size = size;
+    sdk->usb_driver.log_index = 0;
+}
+
+uint16_t CyU3PUsbGetEventLogIndex(void)
+{
+    SDK_CALL(COST_BASIC_BLOCK);
+    return (uint16_t)sdk->usb_driver.log_index;
+}
+
+/* No boot loader came before this firmware. */
+CyU3PReturnStatus_t CyU3PUsbGetBooterVersion(uint8_t *major, uint8_t *minor, uint8_t *patch)
+{
+    SDK_CALL(COST_REGISTER_CALL);
+    return major && minor && patch ? CY_U3P_ERROR_FAILURE : CY_U3P_ERROR_BAD_ARGUMENT;
+}
+
+CyU3PReturnStatus_t CyU3PUsbJumpBackToBooter(uint32_t address)
+{
+    SDK_CALL(COST_REGISTER_CALL);
+    (void)address;
+    return CY_U3P_ERROR_OPERN_DISABLED;
 }

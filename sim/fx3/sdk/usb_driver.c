@@ -4,6 +4,33 @@
 
 #define CONTROL_TIMEOUT_TICKS 5000
 
+enum { /* the SDK's codes for the event log */
+    LOG_VBUS_OFF = 0x01,
+    LOG_VBUS_ON = 0x02,
+    LOG_SUPER_RESET = 0x11,
+    LOG_SUPER_CONNECT = 0x12,
+    LOG_SUPER_CONFIGURED = 0x17,
+    LOG_U0 = 0x20, /* plus the state */
+    LOG_HIGH_SUSPEND = 0x40,
+    LOG_HIGH_RESET = 0x41,
+    LOG_HIGH_CONNECT = 0x42,
+    LOG_HIGH_CONFIGURED = 0x46,
+};
+
+static void usb_log(uint8_t code)
+{
+    usb_driver_t *driver = &sdk->usb_driver;
+    if (driver->log) {
+        driver->log[driver->log_index] = code;
+        driver->log_index = (driver->log_index + 1) % driver->log_size;
+    }
+}
+
+static bool is_super(void)
+{
+    return sdk->usb->speed == USB_SPEED_SUPER;
+}
+
 static bool is_superseded(void)
 {
     return sdk->usb->control.sequence != sdk->usb_driver.sequence;
@@ -68,7 +95,7 @@ static void tell_firmware(CyU3PUsbEventType_t event, uint16_t data)
 static bool send_descriptor(uint8_t type, uint8_t index)
 {
     const usb_driver_t *driver = &sdk->usb_driver;
-    bool super = sdk->usb->speed == USB_SPEED_SUPER;
+    bool super = is_super();
     const uint8_t *descriptor = NULL;
     if (type == USB_DESCRIPTOR_DEVICE)
         descriptor =
@@ -89,6 +116,31 @@ static bool send_descriptor(uint8_t type, uint8_t index)
     return true;
 }
 
+static void set_feature(const usb_setup_t *setup)
+{
+    uint8_t target = (uint8_t)setup->index;
+    bool sets = setup->request == USB_SET_FEATURE;
+    if (setup->type == USB_TO_ENDPOINT) {
+        fx3_usb_endpoint(sdk->usb, target)->stalled = sets;
+        fx3_usb_changed(sdk->usb, target);
+    } else if (setup->type == USB_TO_DEVICE) {
+        unsigned bit = setup->value == USB_FEATURE_REMOTE_WAKEUP ? 2
+                       : setup->value == USB_FEATURE_U1          ? 4
+                       : setup->value == USB_FEATURE_U2          ? 8
+                                                                 : 0;
+        sdk->usb_driver.status =
+            (uint16_t)(sets ? sdk->usb_driver.status | bit : sdk->usb_driver.status & ~bit);
+    }
+}
+
+static void take_exit_latency(void)
+{
+    uint8_t bytes[8] = {0};
+    usb_receive_request_data(bytes, sizeof bytes);
+    sdk->usb_driver.exit_latency = load_le32(bytes);
+    tell_firmware(CY_U3P_USB_EVENT_SET_SEL, 0);
+}
+
 /* Returns false to stall. */
 static bool answer_standard_request(const usb_setup_t *setup)
 {
@@ -99,8 +151,11 @@ static bool answer_standard_request(const usb_setup_t *setup)
     case USB_GET_DESCRIPTOR:
         return send_descriptor((uint8_t)(setup->value >> 8), (uint8_t)setup->value);
     case USB_GET_STATUS:
-        usb_send_reply((const uint8_t[]){to_endpoint && fx3_usb_endpoint(sdk->usb, target)->stalled, 0}, 2,
-                       false);
+        usb_send_reply((const uint8_t[]){to_endpoint ? fx3_usb_endpoint(sdk->usb, target)->stalled
+                                         : setup->type == USB_DIR_IN ? (uint8_t)driver->status
+                                                                     : 0,
+                                         0},
+                       2, false);
         return true;
     case USB_GET_CONFIGURATION:
         usb_send_reply(&driver->configuration, 1, false);
@@ -112,6 +167,7 @@ static bool answer_standard_request(const usb_setup_t *setup)
         if (setup->value > 1)
             return false;
         driver->configuration = (uint8_t)setup->value;
+        usb_log(is_super() ? LOG_SUPER_CONFIGURED : LOG_HIGH_CONFIGURED);
         tell_firmware(CY_U3P_USB_EVENT_SETCONF, setup->value);
         break;
     case USB_SET_INTERFACE:
@@ -120,11 +176,11 @@ static bool answer_standard_request(const usb_setup_t *setup)
         break;
     case USB_SET_FEATURE:
     case USB_CLEAR_FEATURE:
-        if (to_endpoint) {
-            fx3_usb_endpoint(sdk->usb, target)->stalled = setup->request == USB_SET_FEATURE;
-            fx3_usb_changed(sdk->usb, target);
-        }
+        set_feature(setup);
         break;
+    case USB_SET_SEL:
+        take_exit_latency();
+        return true;
     case USB_SET_ISOCH_DELAY:
         break;
     default:
@@ -156,6 +212,60 @@ static void handle_setup(void)
         usb_finish_request(true);
 }
 
+static void handle_reset(void)
+{
+    usb_driver_t *driver = &sdk->usb_driver;
+    driver->configuration = 0;
+    driver->status = 0;
+    if (driver->forbids_usb2 && !is_super()) {
+        sim_fail(sdk->sim, CAUSE_FIRMWARE_FAULT, "Give the host SuperSpeed, or leave USB 2.0 on.",
+                 "The firmware has turned USB 2.0 off, and the host has no SuperSpeed.");
+        cpu_abort(sdk->cpu);
+    }
+    if (!driver->has_announced) {
+        driver->has_announced = true;
+        usb_log(is_super() ? LOG_SUPER_CONNECT : LOG_HIGH_CONNECT);
+        tell_firmware(CY_U3P_USB_EVENT_CONNECT, is_super());
+    }
+    usb_log(is_super() ? LOG_SUPER_RESET : LOG_HIGH_RESET);
+    tell_firmware(CY_U3P_USB_EVENT_RESET, is_super());
+    if (!is_super())
+        tell_firmware(CY_U3P_USB_EVENT_SPEED, 1);
+}
+
+static void handle_cable(unsigned pending)
+{
+    if (pending & USB_INTERRUPT_UNPLUGGED) {
+        sdk->usb_driver.has_announced = false;
+        usb_log(LOG_VBUS_OFF);
+        tell_firmware(CY_U3P_USB_EVENT_VBUS_REMOVED, 0);
+        tell_firmware(CY_U3P_USB_EVENT_DISCONNECT, 0);
+    }
+    if (pending & USB_INTERRUPT_PLUGGED) {
+        usb_log(LOG_VBUS_ON);
+        tell_firmware(CY_U3P_USB_EVENT_VBUS_VALID, 0);
+    }
+    if (pending & USB_INTERRUPT_SUSPEND) {
+        usb_log(is_super() ? LOG_U0 + CyU3PUsbLPM_U3 : LOG_HIGH_SUSPEND);
+        tell_firmware(CY_U3P_USB_EVENT_SUSPEND, 0);
+    }
+    if (pending & USB_INTERRUPT_RESUME)
+        tell_firmware(CY_U3P_USB_EVENT_RESUME, 0);
+}
+
+static void handle_endpoints(void)
+{
+    for (unsigned i = 0; i < 32; i++) {
+        fx3_endpoint_t *endpoint = &sdk->usb->endpoints[i / 16][i % 16];
+        unsigned events = endpoint->events;
+        for (endpoint->events = 0; events && sdk->usb_driver.on_endpoint; events &= events - 1)
+            sdk->usb_driver.on_endpoint((CyU3PUsbEpEvtType)(events & -events),
+                                        is_super() ? CY_U3P_SUPER_SPEED : CY_U3P_HIGH_SPEED,
+                                        (uint8_t)(i / 16 * USB_DIR_IN | i % 16));
+    }
+    cpu_left_firmware(sdk->cpu);
+}
+
 static void run_driver(void *unused)
 {
     (void)unused;
@@ -166,19 +276,26 @@ static void run_driver(void *unused)
         unsigned pending = driver->pending;
         driver->pending = 0;
         cpu_spend(sdk->cpu, COST_USB_MESSAGE);
-        if (pending & USB_INTERRUPT_RESET) {
-            bool super = sdk->usb->speed == USB_SPEED_SUPER;
-            driver->configuration = 0;
-            tell_firmware(CY_U3P_USB_EVENT_CONNECT, super);
-            tell_firmware(CY_U3P_USB_EVENT_RESET, super);
-            if (!super)
-                tell_firmware(CY_U3P_USB_EVENT_SPEED, 1);
-        }
+        handle_cable(pending);
+        if (pending & USB_INTERRUPT_RESET)
+            handle_reset();
+        if (pending & USB_INTERRUPT_ENDPOINT)
+            handle_endpoints();
         if (pending & USB_INTERRUPT_STATUS_DONE && driver->firmware_took_request)
             tell_firmware(CY_U3P_USB_EVENT_EP0_STAT_CPLT, 0);
         if (pending & USB_INTERRUPT_SETUP)
             handle_setup();
     }
+}
+
+/* The link is in U1 or U2 already. Unless the firmware agrees, the driver brings it back. */
+static void ask_about_low_power(void)
+{
+    CyU3PUsbLinkPowerMode mode = usb_link_power();
+    usb_log((uint8_t)(LOG_U0 + mode));
+    if (sdk->usb->link->low_power && !(sdk->usb_driver.on_low_power && sdk->usb_driver.on_low_power(mode)) &&
+        sdk->usb->link->low_power)
+        usb_link_wake(sdk->usb->link);
 }
 
 static void on_interrupt(void *unused)
@@ -187,7 +304,12 @@ static void on_interrupt(void *unused)
     unsigned bits = sdk->usb->interrupts;
     sdk->usb->interrupts = 0;
     os_wake_all(&sdk->usb->control);
-    sdk->usb_driver.pending |= bits & ~(unsigned)USB_INTERRUPT_DATA_DONE;
+    if (bits & USB_INTERRUPT_LOW_POWER)
+        ask_about_low_power();
+    if (bits & USB_INTERRUPT_BUS_INTERVAL)
+        tell_firmware(CY_U3P_USB_EVENT_SOF_ITP, 0);
+    sdk->usb_driver.pending |=
+        bits & ~(unsigned)(USB_INTERRUPT_DATA_DONE | USB_INTERRUPT_LOW_POWER | USB_INTERRUPT_BUS_INTERVAL);
     if (sdk->usb_driver.pending)
         os_wake_all(&sdk->usb_driver);
 }

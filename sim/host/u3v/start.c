@@ -178,7 +178,7 @@ const char *u3v_set_features(host_t *host, const cJSON *features)
     for (const cJSON *feature = features ? features->child : NULL; feature; feature = feature->next) {
         bool stops = strcmp(feature->string, "AcquisitionStop") == 0;
         if (stops || strcmp(feature->string, "AcquisitionStart") == 0)
-            host_note_stop(host, stops);
+            stops ? host_note_stop(host, STOP_REQUESTED) : host_note_start(host);
         if (!genicam_set(&host->u3v->genicam, feature->string, feature))
             return feature->string;
     }
@@ -267,21 +267,24 @@ void u3v_start_acquisition(host_t *host)
     stream_plan_t plan =
         u3v_stream_begin(&u3v->stream, config->buffers ? config->buffers : DEFAULT_BUFFERS, u3v->timeout);
     stream_start(&host->stream, require_endpoint(host, VISION_STREAM, USB_DIR_IN), &plan);
-    host_note_stop(host, false);
+    host_note_start(host);
     require_feature(host, "AcquisitionStart", true);
 }
 
 void u3v_stop_acquisition(host_t *host)
 {
-    host_note_stop(host, true);
+    host_note_stop(host, STOP_REQUESTED);
     require_feature(host, "AcquisitionStop", true);
     stream_stop(&host->stream);
     u3v_stream_end(&host->u3v->stream);
     write_register(host, host->u3v->sirm + SIRM_CONTROL, 0);
 }
 
-void host_start_u3v(host_t *host)
+static void bind(host_t *host)
 {
+    host->blames_scenario = host->u3v;
+    if (host->u3v)
+        host_give_up(host, "the u3v driver does not open a camera a second time");
     host->u3v = must_alloc(1, sizeof *host->u3v);
     open_control_channel(host);
     uint16_t endpoint = require_endpoint(host, VISION_STREAM, USB_DIR_IN)->address;
@@ -297,8 +300,9 @@ void host_start_u3v(host_t *host)
     host->blames_scenario = failed && genicam->blames_the_user;
     if (failed)
         host_give_up(host, "host.features.%s: %s", failed, genicam->error.chars);
-    u3v_start_acquisition(host);
 }
+
+const driver_ops_t u3v_driver = {.bind = bind, .start = u3v_start_acquisition, .stop = u3v_stop_acquisition};
 
 void u3v_free(u3v_t *u3v)
 {

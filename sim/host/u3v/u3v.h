@@ -63,7 +63,7 @@ struct host;
 
 /* Sends a message as it is, and returns the length of the answer in `answer`; -1 if none came. */
 int gencp_exchange(struct host *host, const uint8_t *message, uint32_t length, uint32_t answer_size);
-uint16_t gencp_access(void *host, bool is_write, uint64_t address, uint8_t *bytes, uint32_t length);
+uint16_t gencp_access(void *owner, bool is_write, uint64_t address, uint8_t *bytes, uint32_t length);
 
 /* Returns the name of the first that fails, with the reason in the genicam_t; or null. */
 const char *u3v_set_features(struct host *host, const cJSON *features);

@@ -108,7 +108,19 @@ typedef enum CYU3P_SMALL CyU3PDmaState_t {
     CY_U3P_DMA_ERROR,
     CY_U3P_DMA_IN_COMPLETION,
     CY_U3P_DMA_ABORTED,
+    CY_U3P_DMA_NUM_STATES,
+    CY_U3P_DMA_XFER_COMPLETED, /* only GetStatus gives these three */
+    CY_U3P_DMA_SEND_COMPLETED,
+    CY_U3P_DMA_RECV_COMPLETED,
 } CyU3PDmaState_t;
+
+/* When a socket suspends itself. */
+typedef enum CYU3P_SMALL CyU3PDmaSckSuspType_t {
+    CY_U3P_DMA_SCK_SUSP_NONE,
+    CY_U3P_DMA_SCK_SUSP_EOP,              /* after a buffer that ends a packet */
+    CY_U3P_DMA_SCK_SUSP_CUR_BUF,          /* after this buffer */
+    CY_U3P_DMA_SCK_SUSP_CONS_PARTIAL_BUF, /* before a buffer that is not full */
+} CyU3PDmaSckSuspType_t;
 
 /* The unit in which SetXfer counts. */
 typedef enum CYU3P_SMALL CyU3PDmaMode_t {
@@ -131,14 +143,17 @@ typedef enum CYU3P_SMALL CyU3PDmaCbType_t {
 
 #define CY_U3P_DMA_MIN_MULTI_SCK_COUNT 2
 #define CY_U3P_DMA_MAX_MULTI_SCK_COUNT 4
+#define CY_U3P_DMA_BUFFER_AREA_BASE    ((uint8_t *)0x40000000)
+#define CY_U3P_DMA_BUFFER_AREA_LIMIT   ((uint8_t *)0x40080000)
 #define CY_U3P_DMA_MAX_BUFFER_SIZE     0xFFF0
 
 /* Bits of CyU3PDmaBuffer_t.status. */
-#define CY_U3P_DMA_BUFFER_MARKER      0x1U
-#define CY_U3P_DMA_BUFFER_EOP         0x2U
-#define CY_U3P_DMA_BUFFER_ERROR       0x4U
-#define CY_U3P_DMA_BUFFER_OCCUPIED    0x8U
-#define CY_U3P_DMA_BUFFER_STATUS_MASK 0xFU
+#define CY_U3P_DMA_BUFFER_MARKER            0x1U
+#define CY_U3P_DMA_BUFFER_EOP               0x2U
+#define CY_U3P_DMA_BUFFER_ERROR             0x4U
+#define CY_U3P_DMA_BUFFER_OCCUPIED          0x8U
+#define CY_U3P_DMA_BUFFER_STATUS_WRITE_MASK 0xEU
+#define CY_U3P_DMA_BUFFER_STATUS_MASK       0xFU
 
 typedef struct CyU3PDmaBuffer_t {
     uint8_t *buffer; /* past the producer's header */
@@ -149,10 +164,20 @@ typedef union CyU3PDmaCBInput_t {
     CyU3PDmaBuffer_t buffer_p;
 } CyU3PDmaCBInput_t;
 
+/* What firmware may look at in either kind of handle. The indices are descriptors: those of the buffer that
+ * GetBuffer gives next. camsim follows a change to the first. */
+#define CYU3P_CHANNEL_FIELDS                                                                                 \
+    uint32_t state, notification;                                                                            \
+    uint16_t type, size, count, prodHeader, prodFooter, consHeader, dmaMode;                                 \
+    uint16_t currentProdIndex, currentConsIndex, commitProdIndex, commitConsIndex;                           \
+    CyBool_t isDmaHandleDCache;                                                                              \
+    CyU3PMutex lock
+
 /* Channels with one socket at each end. */
 
 typedef struct CyU3PDmaChannel {
-    uint16_t type, size, count;
+    CYU3P_CHANNEL_FIELDS;
+    uint16_t prodSckId, consSckId, firstProdIndex, firstConsIndex;
 } CyU3PDmaChannel;
 
 typedef void (*CyU3PDmaCallback_t)(CyU3PDmaChannel *channel, CyU3PDmaCbType_t type, CyU3PDmaCBInput_t *input);
@@ -178,11 +203,27 @@ CyU3PReturnStatus_t CyU3PDmaChannelCommitBuffer(CyU3PDmaChannel *handle, uint16_
 CyU3PReturnStatus_t CyU3PDmaChannelDiscardBuffer(CyU3PDmaChannel *handle);
 CyU3PReturnStatus_t CyU3PDmaChannelSetupSendBuffer(CyU3PDmaChannel *handle, CyU3PDmaBuffer_t *buffer);
 CyU3PReturnStatus_t CyU3PDmaChannelWaitForCompletion(CyU3PDmaChannel *handle, uint32_t wait);
+CyU3PReturnStatus_t CyU3PDmaChannelAbort(CyU3PDmaChannel *handle);
+CyU3PReturnStatus_t CyU3PDmaChannelSetupRecvBuffer(CyU3PDmaChannel *handle, CyU3PDmaBuffer_t *buffer);
+CyU3PReturnStatus_t CyU3PDmaChannelWaitForRecvBuffer(CyU3PDmaChannel *handle, CyU3PDmaBuffer_t *buffer,
+                                                     uint32_t wait);
+CyU3PReturnStatus_t CyU3PDmaChannelGetStatus(CyU3PDmaChannel *handle, CyU3PDmaState_t *state,
+                                             uint32_t *produced, uint32_t *consumed);
+CyU3PReturnStatus_t CyU3PDmaChannelSetSuspend(CyU3PDmaChannel *handle, CyU3PDmaSckSuspType_t producer,
+                                              CyU3PDmaSckSuspType_t consumer);
+CyU3PReturnStatus_t CyU3PDmaChannelResume(CyU3PDmaChannel *handle, CyBool_t producer, CyBool_t consumer);
+CyU3PReturnStatus_t CyU3PDmaChannelUpdateMode(CyU3PDmaChannel *handle, CyU3PDmaMode_t mode);
+CyU3PReturnStatus_t CyU3PDmaChannelCacheControl(CyU3PDmaChannel *handle, CyBool_t driver_handles_cache);
+CyU3PDmaChannel *CyU3PDmaChannelGetHandle(CyU3PDmaSocketId_t socket);
+CyBool_t CyU3PDmaChannelIsValid(CyU3PDmaChannel *handle);
 
 /* Channels with several sockets at one end, used in turn. `count` is for each of them. */
 
 typedef struct CyU3PDmaMultiChannel {
-    uint16_t type, size, count;
+    CYU3P_CHANNEL_FIELDS;
+    uint16_t validSckCount;
+    uint16_t prodSckId[CY_U3P_DMA_MAX_MULTI_SCK_COUNT], consSckId[CY_U3P_DMA_MAX_MULTI_SCK_COUNT];
+    uint16_t firstProdIndex[CY_U3P_DMA_MAX_MULTI_SCK_COUNT], firstConsIndex[CY_U3P_DMA_MAX_MULTI_SCK_COUNT];
 } CyU3PDmaMultiChannel;
 
 typedef void (*CyU3PDmaMultiCallback_t)(CyU3PDmaMultiChannel *channel, CyU3PDmaCbType_t type,
@@ -211,3 +252,26 @@ CyU3PReturnStatus_t CyU3PDmaMultiChannelCommitBuffer(CyU3PDmaMultiChannel *handl
                                                      uint16_t status);
 CyU3PReturnStatus_t CyU3PDmaMultiChannelDiscardBuffer(CyU3PDmaMultiChannel *handle);
 CyU3PReturnStatus_t CyU3PDmaMultiChannelWaitForCompletion(CyU3PDmaMultiChannel *handle, uint32_t wait);
+CyU3PReturnStatus_t CyU3PDmaMultiChannelSetupSendBuffer(CyU3PDmaMultiChannel *handle,
+                                                        CyU3PDmaBuffer_t *buffer, uint16_t socket);
+CyU3PReturnStatus_t CyU3PDmaMultiChannelAbort(CyU3PDmaMultiChannel *handle);
+CyU3PReturnStatus_t CyU3PDmaMultiChannelSetupRecvBuffer(CyU3PDmaMultiChannel *handle,
+                                                        CyU3PDmaBuffer_t *buffer, uint16_t socket);
+CyU3PReturnStatus_t CyU3PDmaMultiChannelWaitForRecvBuffer(CyU3PDmaMultiChannel *handle,
+                                                          CyU3PDmaBuffer_t *buffer, uint32_t wait);
+CyU3PReturnStatus_t CyU3PDmaMultiChannelGetStatus(CyU3PDmaMultiChannel *handle, CyU3PDmaState_t *state,
+                                                  uint32_t *produced, uint32_t *consumed, uint8_t socket);
+CyU3PReturnStatus_t CyU3PDmaMultiChannelSetSuspend(CyU3PDmaMultiChannel *handle,
+                                                   CyU3PDmaSckSuspType_t producer,
+                                                   CyU3PDmaSckSuspType_t consumer);
+CyU3PReturnStatus_t CyU3PDmaMultiChannelResume(CyU3PDmaMultiChannel *handle, CyBool_t producer,
+                                               CyBool_t consumer);
+CyU3PReturnStatus_t CyU3PDmaMultiChannelUpdateMode(CyU3PDmaMultiChannel *handle, CyU3PDmaMode_t mode);
+CyU3PReturnStatus_t CyU3PDmaMultiChannelCacheControl(CyU3PDmaMultiChannel *handle,
+                                                     CyBool_t driver_handles_cache);
+CyU3PDmaMultiChannel *CyU3PDmaMultiChannelGetHandle(CyU3PDmaSocketId_t socket);
+CyBool_t CyU3PDmaMultiChannelIsValid(CyU3PDmaMultiChannel *handle);
+
+/* Call before creating a multicast channel, in which every consumer gets every buffer. */
+void CyU3PDmaEnableMulticast(void);
+CyU3PReturnStatus_t CyU3PDmaMulticastSocketSelect(CyU3PDmaMultiChannel *handle, uint32_t consumer_mask);

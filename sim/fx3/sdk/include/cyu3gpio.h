@@ -1,26 +1,13 @@
 /* General-purpose pins. A complex pin has a timer of its own. */
 #pragma once
 
-#include "cyu3system.h"
-
-typedef enum CYU3P_SMALL CyU3PGpioSimpleClkDiv_t {
-    CY_U3P_GPIO_SIMPLE_DIV_BY_2,
-    CY_U3P_GPIO_SIMPLE_DIV_BY_4,
-    CY_U3P_GPIO_SIMPLE_DIV_BY_16,
-    CY_U3P_GPIO_SIMPLE_DIV_BY_64,
-} CyU3PGpioSimpleClkDiv_t;
-
-typedef struct CyU3PGpioClock_t {
-    uint8_t fastClkDiv; /* of clkSrc */
-    uint8_t slowClkDiv; /* of the fast clock; 0 for none */
-    CyBool_t halfDiv;
-    CyU3PGpioSimpleClkDiv_t simpleDiv;
-    CyU3PSysClockSrc_t clkSrc;
-} CyU3PGpioClock_t;
+#include "cyu3lpp.h"
 
 typedef void (*CyU3PGpioIntrCb_t)(uint8_t pin);
 
 CyU3PReturnStatus_t CyU3PGpioInit(CyU3PGpioClock_t *clock, CyU3PGpioIntrCb_t callback);
+CyU3PReturnStatus_t CyU3PGpioDeInit(void);
+void CyU3PRegisterGpioCallBack(CyU3PGpioIntrCb_t callback); /* it runs in the interrupt */
 
 typedef enum CYU3P_SMALL CyU3PGpioIntrMode_t {
     CY_U3P_GPIO_NO_INTR,
@@ -43,6 +30,8 @@ CyU3PReturnStatus_t CyU3PGpioSetValue(uint8_t pin, CyBool_t level);
 CyU3PReturnStatus_t CyU3PGpioSimpleSetValue(uint8_t pin, CyBool_t level);
 CyU3PReturnStatus_t CyU3PGpioGetValue(uint8_t pin, CyBool_t *level);
 CyU3PReturnStatus_t CyU3PGpioSimpleGetValue(uint8_t pin, CyBool_t *level);
+CyU3PReturnStatus_t CyU3PGpioGetIOValues(uint32_t *first_32, uint32_t *rest);
+CyU3PReturnStatus_t CyU3PGpioDisable(uint8_t pin);
 
 typedef enum CYU3P_SMALL CyU3PGpioComplexMode_t {
     CY_U3P_GPIO_MODE_STATIC,
@@ -51,6 +40,16 @@ typedef enum CYU3P_SMALL CyU3PGpioComplexMode_t {
     CY_U3P_GPIO_MODE_PULSE_NOW,
     CY_U3P_GPIO_MODE_PULSE,
     CY_U3P_GPIO_MODE_PWM,
+    CY_U3P_GPIO_MODE_MEASURE_LOW,
+    CY_U3P_GPIO_MODE_MEASURE_HIGH,
+    CY_U3P_GPIO_MODE_MEASURE_LOW_ONCE,
+    CY_U3P_GPIO_MODE_MEASURE_HIGH_ONCE,
+    CY_U3P_GPIO_MODE_MEASURE_NEG,
+    CY_U3P_GPIO_MODE_MEASURE_POS,
+    CY_U3P_GPIO_MODE_MEASURE_ANY,
+    CY_U3P_GPIO_MODE_MEASURE_NEG_ONCE,
+    CY_U3P_GPIO_MODE_MEASURE_POS_ONCE,
+    CY_U3P_GPIO_MODE_MEASURE_ANY_ONCE,
 } CyU3PGpioComplexMode_t;
 
 typedef enum CYU3P_SMALL CyU3PGpioTimerMode_t {
@@ -58,6 +57,9 @@ typedef enum CYU3P_SMALL CyU3PGpioTimerMode_t {
     CY_U3P_GPIO_TIMER_HIGH_FREQ,
     CY_U3P_GPIO_TIMER_LOW_FREQ,
     CY_U3P_GPIO_TIMER_STANDBY_FREQ,
+    CY_U3P_GPIO_TIMER_POS_EDGE,
+    CY_U3P_GPIO_TIMER_NEG_EDGE,
+    CY_U3P_GPIO_TIMER_ANY_EDGE,
 } CyU3PGpioTimerMode_t;
 
 typedef struct CyU3PGpioComplexConfig_t {
@@ -70,3 +72,9 @@ typedef struct CyU3PGpioComplexConfig_t {
 
 CyU3PReturnStatus_t CyU3PGpioSetComplexConfig(uint8_t pin, CyU3PGpioComplexConfig_t *config);
 CyU3PReturnStatus_t CyU3PGpioComplexSampleNow(uint8_t pin, uint32_t *timer);
+CyU3PReturnStatus_t CyU3PGpioComplexUpdate(uint8_t pin, uint32_t threshold, uint32_t period);
+CyU3PReturnStatus_t CyU3PGpioComplexGetThreshold(uint8_t pin, uint32_t *threshold);
+CyU3PReturnStatus_t CyU3PGpioComplexPulseNow(uint8_t pin, uint32_t threshold);
+CyU3PReturnStatus_t CyU3PGpioComplexPulse(uint8_t pin, uint32_t threshold);
+CyU3PReturnStatus_t CyU3PGpioComplexMeasureOnce(uint8_t pin, CyU3PGpioComplexMode_t mode);
+CyU3PReturnStatus_t CyU3PGpioComplexWaitForCompletion(uint8_t pin, uint32_t *threshold, CyBool_t wait);

@@ -1,7 +1,7 @@
 /* The I2C master. */
 #pragma once
 
-#include "cyu3system.h"
+#include "cyu3lpp.h"
 
 typedef struct CyU3PI2cConfig_t {
     uint32_t bitRate;
@@ -26,8 +26,23 @@ typedef enum CYU3P_SMALL CyU3PI2cEvt_t {
 } CyU3PI2cEvt_t;
 
 typedef enum CYU3P_SMALL CyU3PI2cError_t {
-    CY_U3P_I2C_ERROR_NAK_BYTE_0 = 0, /* and so on, for each byte of the preamble */
-    CY_U3P_I2C_ERROR_NAK_DATA = 8,
+    /* Of the preamble. */
+    CY_U3P_I2C_ERROR_NAK_BYTE_0,
+    CY_U3P_I2C_ERROR_NAK_BYTE_1,
+    CY_U3P_I2C_ERROR_NAK_BYTE_2,
+    CY_U3P_I2C_ERROR_NAK_BYTE_3,
+    CY_U3P_I2C_ERROR_NAK_BYTE_4,
+    CY_U3P_I2C_ERROR_NAK_BYTE_5,
+    CY_U3P_I2C_ERROR_NAK_BYTE_6,
+    CY_U3P_I2C_ERROR_NAK_BYTE_7,
+
+    CY_U3P_I2C_ERROR_NAK_DATA,
+    CY_U3P_I2C_ERROR_PREAMBLE_EXIT_NACK_ACK,
+    CY_U3P_I2C_ERROR_PREAMBLE_EXIT,
+    CY_U3P_I2C_ERROR_NAK_TX_UNDERFLOW,
+    CY_U3P_I2C_ERROR_NAK_TX_OVERFLOW,
+    CY_U3P_I2C_ERROR_NAK_RX_UNDERFLOW,
+    CY_U3P_I2C_ERROR_NAK_RX_OVERFLOW,
 } CyU3PI2cError_t;
 
 typedef void (*CyU3PI2cIntrCb_t)(CyU3PI2cEvt_t event, CyU3PI2cError_t error);
@@ -38,3 +53,12 @@ CyU3PReturnStatus_t CyU3PI2cTransmitBytes(CyU3PI2cPreamble_t *preamble, uint8_t 
                                           uint32_t retries);
 CyU3PReturnStatus_t CyU3PI2cReceiveBytes(CyU3PI2cPreamble_t *preamble, uint8_t *bytes, uint32_t count,
                                          uint32_t retries);
+CyU3PReturnStatus_t CyU3PI2cWaitForAck(CyU3PI2cPreamble_t *preamble, uint32_t retries);
+CyU3PReturnStatus_t CyU3PI2cGetErrorCode(CyU3PI2cError_t *error);
+CyU3PReturnStatus_t CyU3PI2cSetTimeout(uint32_t read_loops, uint32_t write_loops, uint32_t flush_loops);
+CyU3PReturnStatus_t CyU3PI2cDeInit(void);
+void CyU3PRegisterI2cCallBack(CyU3PI2cIntrCb_t callback);
+
+/* In DMA mode. The data goes through the block's sockets. */
+CyU3PReturnStatus_t CyU3PI2cSendCommand(CyU3PI2cPreamble_t *preamble, uint32_t count, CyBool_t is_read);
+CyU3PReturnStatus_t CyU3PI2cWaitForBlockXfer(CyBool_t is_read);

@@ -1,7 +1,7 @@
 /* The UART. */
 #pragma once
 
-#include "cyu3system.h"
+#include "cyu3lpp.h"
 
 typedef enum CYU3P_SMALL CyU3PUartBaudrate_t {
     CY_U3P_UART_BAUDRATE_100 = 100,
@@ -74,3 +74,11 @@ typedef void (*CyU3PUartIntrCb_t)(CyU3PUartEvt_t event, CyU3PUartError_t error);
 CyU3PReturnStatus_t CyU3PUartInit(void);
 CyU3PReturnStatus_t CyU3PUartSetConfig(CyU3PUartConfig_t *config, CyU3PUartIntrCb_t callback);
 CyU3PReturnStatus_t CyU3PUartTxSetBlockXfer(uint32_t count);
+CyU3PReturnStatus_t CyU3PUartRxSetBlockXfer(uint32_t count);
+CyU3PReturnStatus_t CyU3PUartSetTimeout(uint32_t read_loops, uint32_t write_loops);
+CyU3PReturnStatus_t CyU3PUartDeInit(void);
+void CyU3PRegisterUartCallBack(CyU3PUartIntrCb_t callback);
+
+/* In register mode. They return the number of bytes moved. */
+uint32_t CyU3PUartTransmitBytes(uint8_t *bytes, uint32_t count, CyU3PReturnStatus_t *status);
+uint32_t CyU3PUartReceiveBytes(uint8_t *bytes, uint32_t count, CyU3PReturnStatus_t *status);

@@ -46,6 +46,12 @@ typedef void (*CyU3PUSBEventCb_t)(CyU3PUsbEventType_t event, uint16_t data);
 
 CyU3PReturnStatus_t CyU3PUsbStart(void);
 CyU3PReturnStatus_t CyU3PConnectState(CyBool_t connect, CyBool_t super_speed);
+CyU3PReturnStatus_t CyU3PUsbStop(void);
+CyBool_t CyU3PUsbIsStarted(void);
+CyBool_t CyU3PGetConnectState(void);
+CyU3PReturnStatus_t CyU3PUsbControlUsb2Support(CyBool_t enable);
+CyU3PReturnStatus_t CyU3PUsbEnableITPEvent(CyBool_t enable);
+CyU3PReturnStatus_t CyU3PUsbForceFullSpeed(CyBool_t enable);
 CyU3PUSBSpeed_t CyU3PUsbGetSpeed(void);
 CyU3PReturnStatus_t CyU3PUsbGetDevProperty(CyU3PUsbDevProperty property, uint32_t *value);
 void CyU3PUsbRegisterEventCallback(CyU3PUSBEventCb_t callback);
@@ -105,6 +111,31 @@ CyU3PReturnStatus_t CyU3PUsbFlushEp(uint8_t address);
 CyU3PReturnStatus_t CyU3PUsbResetEp(uint8_t address);
 CyU3PReturnStatus_t CyU3PUsbSetEpPktMode(uint8_t address, CyBool_t buffer_per_packet);
 CyU3PReturnStatus_t CyU3PUsbEPSetBurstMode(uint8_t address, CyBool_t across_buffers);
+CyU3PReturnStatus_t CyU3PUsbGetEpCfg(uint8_t address, CyBool_t *is_nak, CyBool_t *is_stalled);
+CyU3PReturnStatus_t CyU3PSetEpPacketSize(uint8_t address, uint16_t size);
+CyU3PReturnStatus_t CyU3PUsbGetEpSeqNum(uint8_t address, uint8_t *number);
+CyU3PReturnStatus_t CyU3PUsbSetEpSeqNum(uint8_t address, uint8_t number);
+CyU3PReturnStatus_t CyU3PUsbMapStream(uint8_t address, uint8_t socket, uint16_t stream);
+CyU3PReturnStatus_t CyU3PUsbResetEndpointMemories(void);
+void CyU3PUsbEnableEPPrefetch(void);
+
+typedef enum CYU3P_SMALL CyU3PUsbEpEvtType {
+    CYU3P_USBEP_NAK_EVT = 0x001,
+    CYU3P_USBEP_ZLP_EVT = 0x002,
+    CYU3P_USBEP_SLP_EVT = 0x004,
+    CYU3P_USBEP_ISOERR_EVT = 0x008,
+    CYU3P_USBEP_SS_RETRY_EVT = 0x010,
+    CYU3P_USBEP_SS_SEQERR_EVT = 0x020,
+    CYU3P_USBEP_SS_STREAMERR_EVT = 0x040,
+    CYU3P_USBEP_SS_BTERM_EVT = 0x080,
+    CYU3P_USBEP_SS_RESET_EVT = 0x100,
+} CyU3PUsbEpEvtType;
+
+typedef void (*CyU3PUsbEpEvtCb_t)(CyU3PUsbEpEvtType event, CyU3PUSBSpeed_t speed, uint8_t address);
+
+/* The last two have a bit for each endpoint number. */
+void CyU3PUsbRegisterEpEvtCallback(CyU3PUsbEpEvtCb_t callback, uint32_t events, uint16_t out_endpoints,
+                                   uint16_t in_endpoints);
 
 /* Link power. */
 
@@ -125,3 +156,25 @@ CyU3PReturnStatus_t CyU3PUsbLPMDisable(void);
 CyU3PReturnStatus_t CyU3PUsbGetLinkPowerState(CyU3PUsbLinkPowerMode *mode);
 CyU3PReturnStatus_t CyU3PUsbSetLinkPowerState(CyU3PUsbLinkPowerMode mode);
 CyU3PReturnStatus_t CyU3PUsb2Resume(void);
+CyU3PReturnStatus_t CyU3PUsbDoRemoteWakeup(void);
+CyU3PReturnStatus_t CyU3PUsbSendDevNotification(uint8_t type, uint32_t first, uint32_t second);
+
+/* The physical layer and the supply. */
+
+CyU3PReturnStatus_t CyU3PUsbVBattEnable(CyBool_t enable);
+CyU3PReturnStatus_t CyU3PUsbControlVBusDetect(CyBool_t enable, CyBool_t use_vbatt);
+CyU3PReturnStatus_t CyU3PUsbSetTxSwing(uint32_t swing);
+CyU3PReturnStatus_t CyU3PUsbSetTxDeemphasis(uint32_t value);
+void CyU3PUsbSSCDisable(void);
+CyU3PReturnStatus_t CyU3PUsbGetErrorCounts(uint16_t *physical, uint16_t *link);
+
+/* A ring of one-byte codes, which the driver writes as the connection changes. */
+
+void CyU3PUsbInitEventLog(uint8_t *log, uint32_t size);
+uint16_t CyU3PUsbGetEventLogIndex(void);
+
+/* A second-stage boot loader. */
+
+void CyU3PUsbSetBooterSwitch(CyBool_t enable);
+CyU3PReturnStatus_t CyU3PUsbGetBooterVersion(uint8_t *major, uint8_t *minor, uint8_t *patch);
+CyU3PReturnStatus_t CyU3PUsbJumpBackToBooter(uint32_t address);

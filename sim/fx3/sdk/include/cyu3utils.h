@@ -27,3 +27,8 @@
 /* The SDK's library has the function under this name, and firmware calls it by the other. */
 void CyFx3BusyWait(uint16_t microseconds);
 #define CyU3PBusyWait(microseconds) CyFx3BusyWait(microseconds)
+
+void CyU3PMemCopy32(uint32_t *to, uint32_t *from, uint32_t words);
+CyU3PReturnStatus_t CyU3PComputeChecksum(uint32_t *words, uint32_t bytes, uint32_t *sum);
+CyU3PReturnStatus_t CyU3PReadDeviceRegisters(uvint32_t *first, uint8_t count, uint32_t *values);
+CyU3PReturnStatus_t CyU3PWriteDeviceRegisters(uvint32_t *first, uint8_t count, uint32_t *values);

@@ -1,4 +1,4 @@
-#include "crosslinku/flash.h"
+#include "parts/flash.h"
 
 #include <stdlib.h>
 
@@ -22,31 +22,34 @@ enum {
 
 static void program(flash_t *flash, uint32_t address, uint8_t byte)
 {
-    uint8_t **sector = &flash->sectors[address / FLASH_SECTOR_SIZE];
+    uint8_t **sector = &flash->sectors[address / NOR_SECTOR_BYTES];
     if (!*sector)
-        *sector = memset(must_alloc(FLASH_SECTOR_SIZE, 1), ERASED, FLASH_SECTOR_SIZE);
-    (*sector)[address % FLASH_SECTOR_SIZE] &= byte;
+        *sector = memset(must_alloc(NOR_SECTOR_BYTES, 1), ERASED, NOR_SECTOR_BYTES);
+    (*sector)[address % NOR_SECTOR_BYTES] &= byte;
 }
 
 static void erase(flash_t *flash, uint32_t address, uint32_t size)
 {
-    for (uint32_t at = address / size * size; at < (address / size + 1) * size; at += FLASH_SECTOR_SIZE) {
-        free(flash->sectors[at / FLASH_SECTOR_SIZE]);
-        flash->sectors[at / FLASH_SECTOR_SIZE] = NULL;
+    for (uint32_t at = address / size * size; at < (address / size + 1) * size; at += NOR_SECTOR_BYTES) {
+        free(flash->sectors[at / NOR_SECTOR_BYTES]);
+        flash->sectors[at / NOR_SECTOR_BYTES] = NULL;
     }
 }
 
 void flash_init(flash_t *flash, sim_t *sim)
 {
-    static const char guid[] = "2AC100000000";
     *flash = (flash_t){.sim = sim};
-    for (uint32_t i = 0; guid[i]; i++)
-        program(flash, FLASH_GUID_ADDRESS + i, (uint8_t)guid[i]);
+}
+
+void flash_preset(flash_t *flash, uint32_t address, const char *text)
+{
+    for (uint32_t i = 0; text[i]; i++)
+        program(flash, address + i, (uint8_t)text[i]);
 }
 
 void flash_free(flash_t *flash)
 {
-    erase(flash, 0, FLASH_SIZE);
+    erase(flash, 0, NOR_BYTES);
 }
 
 uint8_t flash_exchange(flash_t *flash, uint8_t byte)
@@ -63,14 +66,14 @@ uint8_t flash_exchange(flash_t *flash, uint8_t byte)
     if (flash->command == READ_ID)
         return id[(index - 1) % COUNT_OF(id)];
     if (index < HEADER_BYTES) {
-        flash->address = (flash->address << 8 | byte) % FLASH_SIZE;
+        flash->address = (flash->address << 8 | byte) % NOR_BYTES;
         return ERASED;
     }
-    uint32_t address = (flash->address + index - HEADER_BYTES) % FLASH_SIZE;
+    uint32_t address = (flash->address + index - HEADER_BYTES) % NOR_BYTES;
     if (flash->command == PAGE_PROGRAM && flash->write_enabled) /* it wraps round within the page */
-        program(flash, flash->address / FLASH_PAGE_SIZE * FLASH_PAGE_SIZE + address % FLASH_PAGE_SIZE, byte);
-    const uint8_t *sector = flash->sectors[address / FLASH_SECTOR_SIZE];
-    return flash->command == READ && sector ? sector[address % FLASH_SECTOR_SIZE] : ERASED;
+        program(flash, flash->address / NOR_PAGE_BYTES * NOR_PAGE_BYTES + address % NOR_PAGE_BYTES, byte);
+    const uint8_t *sector = flash->sectors[address / NOR_SECTOR_BYTES];
+    return flash->command == READ && sector ? sector[address % NOR_SECTOR_BYTES] : ERASED;
 }
 
 void flash_deselect(flash_t *flash)
@@ -81,7 +84,7 @@ void flash_deselect(flash_t *flash)
         flash->write_enabled = command == WRITE_ENABLE;
     } else if (flash->write_enabled && flash->count >= HEADER_BYTES && (erases || command == PAGE_PROGRAM)) {
         if (erases)
-            erase(flash, flash->address, command == BLOCK_ERASE ? BLOCK_SIZE : FLASH_SECTOR_SIZE);
+            erase(flash, flash->address, command == BLOCK_ERASE ? BLOCK_SIZE : NOR_SECTOR_BYTES);
         flash->busy_until = flash->sim->sched.now + (!erases                  ? PROGRAM_TIME
                                                      : command == BLOCK_ERASE ? BLOCK_ERASE_TIME
                                                                               : SECTOR_ERASE_TIME);

@@ -1,0 +1,123 @@
+#include "firmware/units.h"
+
+#include <stdlib.h>
+
+#include "core/files.h"
+
+static void read_symbols(unit_t *unit)
+{
+    text_t output = {0};
+    text_add_bytes(&output, "", 0);
+    program_run((char *[]){"nm", "--extern-only", "--portability", unit->object, NULL}, NULL, &output);
+    char *rest = NULL;
+    for (char *line = strtok_r(output.chars, "\n", &rest); line; line = strtok_r(NULL, "\n", &rest)) {
+        const char *kind = strchr(line, ' ');
+        if (kind)
+            strings_add(strchr("Uvw", kind[1])   ? &unit->used
+                        : strchr("CVW", kind[1]) ? &unit->shared
+                                                 : &unit->defined,
+                        "%.*s", (int)(kind - line), line);
+    }
+    text_free(&output);
+}
+
+void units_read_symbols(units_t *units)
+{
+    for (size_t i = 0; i < units->count; i++)
+        if (units->items[i].is_compiled)
+            read_symbols(&units->items[i]);
+}
+
+void units_free(units_t *units)
+{
+    for (unit_t *unit = units->items; unit < units->items + units->count; unit++) {
+        free(unit->object);
+        strings_free(&unit->inputs);
+        strings_free(&unit->used);
+        strings_free(&unit->defined);
+        strings_free(&unit->shared);
+    }
+    free(units->items);
+}
+
+static bool is_taken(const units_t *units, const char *symbol, bool alone)
+{
+    for (const unit_t *unit = units->items; unit < units->items + units->count; unit++)
+        if (!unit->is_stray && (alone ? strings_contain(&unit->defined, symbol) : unit_defines(unit, symbol)))
+            return true;
+    return false;
+}
+
+static bool clashes(const units_t *units, const unit_t *unit)
+{
+    for (size_t i = 0; i < unit->defined.count; i++)
+        if (is_taken(units, unit->defined.items[i], true))
+            return true;
+    return false;
+}
+
+static bool has_its_header_included(const units_t *units, const unit_t *unit)
+{
+    const char *name = path_name(unit->source);
+    char *header = must_format("%.*sh", (int)strlen(name) - 1, name);
+    bool found = false;
+    for (const unit_t *other = units->items; other < units->items + units->count; other++)
+        for (size_t i = 0; !other->is_stray && i < other->inputs.count; i++)
+            found |= strcmp(path_name(other->inputs.items[i]), header) == 0;
+    free(header);
+    return found;
+}
+
+/* Of rivals, the one whose header is in use wins; then the one that gives more; then the shorter path, since
+ * a copy has its name with something added. 0 for one that is not needed. */
+static uint64_t claim_of(const units_t *units, const unit_t *unit, const strings_t *needed)
+{
+    uint64_t gives = 0;
+    for (size_t i = 0; i < needed->count; i++)
+        gives += unit_defines(unit, needed->items[i]) && !is_taken(units, needed->items[i], false);
+    if (gives == 0 || clashes(units, unit))
+        return 0;
+    return (uint64_t)has_its_header_included(units, unit) << 48 | gives << 16 |
+           (UINT16_MAX - strlen(unit->source));
+}
+
+static unit_t *most_needed(const units_t *units, const strings_t *needed)
+{
+    unit_t *best = NULL;
+    uint64_t best_claim = 0;
+    for (unit_t *unit = units->items; unit < units->items + units->count; unit++) {
+        uint64_t claim = unit->is_stray ? claim_of(units, unit, needed) : 0;
+        best = claim > best_claim ? unit : best;
+        best_claim = MAX(claim, best_claim);
+    }
+    return best;
+}
+
+static bool leans_on_a_stray(const units_t *units, const unit_t *unit)
+{
+    for (const unit_t *other = units->items; other < units->items + units->count; other++)
+        for (size_t i = 0; other->is_stray && i < unit->used.count; i++)
+            if (unit_defines(other, unit->used.items[i]) && !is_taken(units, unit->used.items[i], false))
+                return true;
+    return false;
+}
+
+bool units_mark_strays(units_t *units, const char *const *entry_points)
+{
+    strings_t needed = {0};
+    strings_add_all(&needed, entry_points);
+    for (size_t i = 0; i < units->count; i++)
+        units->items[i].is_stray = true;
+    for (unit_t *unit; (unit = most_needed(units, &needed));) {
+        unit->is_stray = false;
+        strings_add_all(&needed, (const char *const *)unit->used.items);
+    }
+    strings_free(&needed);
+    bool has_strays = false;
+    for (unit_t *unit = units->items; unit < units->items + units->count; unit++) {
+        unit->is_stray =
+            unit->is_stray && (!unit->is_compiled || clashes(units, unit) || leans_on_a_stray(units, unit));
+        has_strays |= unit->is_stray;
+    }
+    return has_strays;
+}

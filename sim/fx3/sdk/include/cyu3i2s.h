@@ -1,0 +1,4 @@
+/* Audio output: firmware may include this, and camsim declares nothing of it. */
+#pragma once
+
+#include "cyu3system.h"

@@ -1,0 +1,175 @@
+/* The SPI master, with a NOR flash on its select line. Left out: clock polarity and phase, and bit order. */
+#include "fx3/sdk/runtime.h"
+
+#define SLOWEST_CLOCK 10000
+#define FASTEST_CLOCK 33000000
+
+static uint32_t word_bytes(void)
+{
+    unsigned bits = sdk->spi.config.wordLen;
+    return bits <= 8 ? 1 : bits <= 16 ? 2 : 4;
+}
+
+static void select_flash(bool selects)
+{
+    if (!selects)
+        flash_deselect(sdk->flash);
+    sdk->spi.selects = selects;
+}
+
+static uint8_t exchange(uint8_t byte)
+{
+    CyU3PSpiSsnCtrl_t control = sdk->spi.config.ssnCtrl;
+    sdk->spi.selects |= control != CY_U3P_SPI_SSN_CTRL_FW && control != CY_U3P_SPI_SSN_CTRL_NONE;
+    return sdk->spi.selects ? flash_exchange(sdk->flash, byte) : 0xFF;
+}
+
+static void end_transfer(void)
+{
+    if (sdk->spi.config.ssnCtrl != CY_U3P_SPI_SSN_CTRL_FW)
+        select_flash(false);
+}
+
+static void move_next(void *unused)
+{
+    (void)unused;
+    serial_pump_t *pump = &sdk->spi.pump;
+    uint8_t byte = 0;
+    if ((!pump->to_send && !pump->to_receive) ||
+        (pump->to_receive && !serial_has_room(CY_U3P_LPP_SOCKET_SPI_PROD)) ||
+        (pump->to_send && !serial_take(CY_U3P_LPP_SOCKET_SPI_CONS, &byte)))
+        return;
+    byte = exchange(byte);
+    if (pump->to_receive)
+        serial_put(CY_U3P_LPP_SOCKET_SPI_PROD, byte);
+    if (pump->to_send && --pump->to_send == 0)
+        serial_tell(SERIAL_SPI, CY_U3P_SPI_EVENT_TX_DONE, CY_U3P_SPI_ERROR_NONE);
+    if (pump->to_receive && --pump->to_receive == 0)
+        serial_tell(SERIAL_SPI, CY_U3P_SPI_EVENT_RX_DONE, CY_U3P_SPI_ERROR_NONE);
+    if (pump->to_send || pump->to_receive)
+        serial_start_pump(pump);
+    else
+        end_transfer();
+}
+
+CyU3PReturnStatus_t CyU3PSpiInit(void)
+{
+    SDK_CALL(COST_SETUP_CALL);
+    return serial_init(&sdk->spi.started, sdk->matrix.useSpi);
+}
+
+CyU3PReturnStatus_t CyU3PSpiDeInit(void)
+{
+    SDK_CALL(COST_SETUP_CALL);
+    sdk->spi.config = (CyU3PSpiConfig_t){0};
+    select_flash(false);
+    return serial_deinit(&sdk->spi.started, &sdk->spi.pump);
+}
+
+CyU3PReturnStatus_t CyU3PSpiSetConfig(CyU3PSpiConfig_t *config, CyU3PSpiIntrCb_t callback)
+{
+    SDK_CALL(COST_SETUP_CALL);
+    spi_driver_t *spi = &sdk->spi;
+    if (!spi->started)
+        return CY_U3P_ERROR_NOT_STARTED;
+    if (!config)
+        return CY_U3P_ERROR_NULL_POINTER;
+    if (config->clock < SLOWEST_CLOCK || config->clock > FASTEST_CLOCK || config->wordLen < 4 ||
+        config->wordLen > 32 || config->ssnCtrl > CY_U3P_SPI_SSN_CTRL_NONE)
+        return sdk_refuse(CY_U3P_ERROR_BAD_ARGUMENT,
+                          "the clock is 10 kHz to 33 MHz, and a word 4 to 32 bits");
+    spi->config = *config;
+    spi->callback = callback;
+    spi->pump.byte_time = clocks_to_time(config->wordLen, config->clock) / word_bytes();
+    sdk_add_timer(&spi->pump.timer, move_next, NULL);
+    return CY_U3P_SUCCESS;
+}
+
+void CyU3PRegisterSpiCallBack(CyU3PSpiIntrCb_t callback)
+{
+    SDK_CALL(COST_BASIC_BLOCK);
+    sdk->spi.callback = callback;
+}
+
+CyU3PReturnStatus_t CyU3PSpiSetSsnLine(CyBool_t is_high)
+{
+    SDK_CALL(COST_REGISTER_CALL);
+    if (!sdk->spi.config.clock)
+        return CY_U3P_ERROR_NOT_CONFIGURED;
+    if (sdk->spi.config.ssnCtrl == CY_U3P_SPI_SSN_CTRL_FW)
+        select_flash(!is_high);
+    return CY_U3P_SUCCESS;
+}
+
+static CyU3PReturnStatus_t transfer(const uint8_t *sent, uint32_t sent_count, uint8_t *received,
+                                    uint32_t received_count)
+{
+    if ((sent_count && !sent) || (received_count && !received))
+        return CY_U3P_ERROR_NULL_POINTER;
+    if (!sdk->spi.config.clock)
+        return CY_U3P_ERROR_NOT_CONFIGURED;
+    if (sent_count % word_bytes() || received_count % word_bytes())
+        return CY_U3P_ERROR_BAD_ARGUMENT;
+    if (sdk->spi.pump.to_send || sdk->spi.pump.to_receive)
+        return CY_U3P_ERROR_ALREADY_STARTED;
+    sent = sdk_checked(sent, sent_count);
+    received = sdk_checked(received, received_count);
+    for (uint32_t i = 0; i < MAX(sent_count, received_count); i++) {
+        cpu_spin_until(sdk->cpu, sdk->sim->sched.now + sdk->spi.pump.byte_time);
+        uint8_t byte = exchange(i < sent_count ? sent[i] : 0);
+        if (i < received_count)
+            received[i] = byte;
+    }
+    end_transfer();
+    return CY_U3P_SUCCESS;
+}
+
+CyU3PReturnStatus_t CyU3PSpiTransmitWords(uint8_t *bytes, uint32_t count)
+{
+    SDK_CALL(COST_REGISTER_CALL);
+    return transfer(bytes, count, NULL, 0);
+}
+
+CyU3PReturnStatus_t CyU3PSpiReceiveWords(uint8_t *bytes, uint32_t count)
+{
+    SDK_CALL(COST_REGISTER_CALL);
+    return transfer(NULL, 0, bytes, count);
+}
+
+CyU3PReturnStatus_t CyU3PSpiTransferWords(uint8_t *sent, uint32_t sent_count, uint8_t *received,
+                                          uint32_t received_count)
+{
+    SDK_CALL(COST_REGISTER_CALL);
+    return transfer(sent, sent_count, received, received_count);
+}
+
+CyU3PReturnStatus_t CyU3PSpiSetBlockXfer(uint32_t to_send, uint32_t to_receive)
+{
+    SDK_CALL(COST_REGISTER_CALL);
+    serial_pump_t *pump = &sdk->spi.pump;
+    if (!sdk->spi.config.clock)
+        return CY_U3P_ERROR_NOT_CONFIGURED;
+    pump->to_send = to_send * word_bytes();
+    pump->to_receive = to_receive * word_bytes();
+    serial_start_pump(pump);
+    return CY_U3P_SUCCESS;
+}
+
+CyU3PReturnStatus_t CyU3PSpiWaitForBlockXfer(CyBool_t is_read)
+{
+    SDK_CALL(COST_REGISTER_CALL);
+    if (!sdk->spi.config.clock)
+        return CY_U3P_ERROR_NOT_CONFIGURED;
+    return serial_await(is_read ? &sdk->spi.pump.to_receive : &sdk->spi.pump.to_send);
+}
+
+CyU3PReturnStatus_t CyU3PSpiDisableBlockXfer(CyBool_t receiving, CyBool_t sending)
+{
+    SDK_CALL(COST_REGISTER_CALL);
+    serial_pump_t *pump = &sdk->spi.pump;
+    if (!sdk->spi.config.clock)
+        return CY_U3P_ERROR_NOT_CONFIGURED;
+    pump->to_receive = receiving ? 0 : pump->to_receive;
+    pump->to_send = sending ? 0 : pump->to_send;
+    return CY_U3P_SUCCESS;
+}

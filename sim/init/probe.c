@@ -1,0 +1,130 @@
+#include <fcntl.h>
+#include <signal.h>
+#include <stdarg.h>
+#include <stdlib.h>
+#include <sys/mman.h>
+#include <sys/prctl.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "init/init.h"
+#include "run/run.h"
+#include "scenario/sections.h"
+
+static void apply(cJSON *json, const char *assignment)
+{
+    text_t ignored = {0};
+    scenario_override(json, assignment, &ignored);
+    text_free(&ignored);
+}
+
+void init_set(init_t *init, const char *format, ...)
+{
+    char assignment[1024];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(assignment, sizeof assignment, format, arguments);
+    va_end(arguments);
+    apply(init->draft, assignment);
+}
+
+void init_restore(init_t *init, const cJSON *draft)
+{
+    cJSON_Delete(init->draft);
+    init->draft = cJSON_Duplicate(draft, true);
+}
+
+void init_remove(init_t *init, const char *key)
+{
+    cJSON_DeleteItemFromObjectCaseSensitive(init->draft, key);
+}
+
+static void note_host(const rig_t *rig, sighting_t *seen)
+{
+    const host_t *host = &rig->host;
+    const cJSON *status = json_find(host->errand_results, "0.status");
+    seen->is_connected = host->configuration.value;
+    seen->has_video = host->configuration.has_video;
+    seen->has_in_endpoint = configuration_endpoint(&host->configuration, 0, 0);
+    seen->is_request_refused = status && strcmp(status->valuestring, "ok") != 0;
+    seen->stream_bytes = host->stream.pipe.bytes;
+    seen->frame_interval = host->frame_interval;
+    if (host->mode)
+        seen->mode = *host->mode;
+    if (host->stream.pipe.packet_size)
+        seen->link_rate = usb_pipe_ceiling(&rig->link, &host->stream.pipe);
+}
+
+static void note_run(const run_t *run, const report_t *report, sighting_t *seen)
+{
+    const rig_t *rig = &run->rig;
+    const poll_t *stuck = polls_stuck(&rig->sim.polls, rig->sim.sched.now);
+    *seen = (sighting_t){.ran = true,
+                         .is_built = rig->cpu->image->library,
+                         .passed = report->result == RESULT_PASS,
+                         .intact = report->totals.by_fate[FATE_INTACT],
+                         .delivered = report->totals.bytes_delivered,
+                         .has_started = run->diagnosis.capture_started_at,
+                         .start_delay = MAX(run->diagnosis.capture_started_at - rig->host.asked_at, 0),
+                         .buffer_bytes = rig->ring.capacity,
+                         .stuck = stuck ? *stuck : (poll_t){0}};
+    note_host(rig, seen);
+    const stage_t *capture = rig->sim.ledger.stages;
+    seen->fit =
+        (double)capture->out / (double)(MAX(capture->in, seen->stream_bytes) + 1) * (seen->stream_bytes > 0);
+    if (rig->scenario->platform->survey)
+        seen->port = rig->scenario->platform->survey(rig->board);
+    memcpy(seen->traffic, rig->sensor.bus.traffic, sizeof seen->traffic);
+    for (size_t i = 0, at = 0; i < rig->sim.stray_sources.count && at < sizeof seen->strays; i++)
+        at += (size_t)snprintf(seen->strays + at, sizeof seen->strays - at, "%s\n",
+                               rig->sim.stray_sources.items[i]);
+}
+
+static _Noreturn void run_draft(const init_t *init, const char *const *overrides, sighting_t *seen)
+{
+    prctl(PR_SET_PDEATHSIG, SIGKILL);
+    dup2(open("/dev/null", O_WRONLY | O_CLOEXEC), STDOUT_FILENO); /* the firmware may call printf */
+    scenario_t scenario = {.path = must_copy(init->path), .json = init->draft};
+    text_t ignored = {0}, error = {0};
+    for (; overrides && *overrides; overrides++)
+        apply(scenario.json, *overrides);
+    if (init->watches_checks)
+        apply(scenario.json, "firmware.cflags=[\"-fsanitize-coverage=trace-cmp\"]");
+    if (scenario_read(&scenario, &error, &ignored)) {
+        run_t *run = run_create(&scenario, &(run_options_t){0});
+        report_t report;
+        checks_t checks = {0};
+        init_watch_checks(&run->rig.sensor.bus, &checks);
+        run_execute(run);
+        run_report(run, &report);
+        note_run(run, &report, seen);
+        seen->checks = checks;
+    }
+    _exit(0);
+}
+
+void init_probe(init_t *init, const char *const *overrides)
+{
+    sighting_t *shared =
+        mmap(NULL, sizeof *shared, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+    init->seen = (sighting_t){0};
+    if (shared == MAP_FAILED)
+        return;
+    fflush(NULL);
+    pid_t child = fork();
+    if (child == 0)
+        run_draft(init, overrides, shared);
+    if (child > 0)
+        waitpid(child, NULL, 0);
+    init->seen = *shared;
+    munmap(shared, sizeof *shared);
+}
+
+void init_probe_start(init_t *init, const char *time)
+{
+    static const char trickle[] =
+        "sensor={\"width\":12,\"height\":1,\"pclk\":\"1 MHz\",\"line_clocks\":1000000}";
+    char *run = must_format("run={\"time\":\"%s\",\"settle\":0}", time);
+    init_probe(init, (const char *[]){run, init->platform->survey ? trickle : NULL, NULL});
+    free(run);
+}
