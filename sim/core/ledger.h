@@ -53,6 +53,7 @@ typedef enum {
     CLUE_EARLY_FRAME_MARK, /* in mid-frame, the frame id toggled; or EOF was set, and `actual` is 1 */
     CLUE_HEADER_LENGTH,    /* a header says that it has `actual` bytes, and has `expected` */
     CLUE_ERROR_BIT,
+    CLUE_BLANKING_STORED,     /* a word from after line `actual` went into a buffer */
     CLUE_MID_FRAME_INTERRUPT, /* of the capture logic, `actual` bytes of picture after the one before */
     CLUE_NOT_WRAPPED_UP,      /* a frame began while a buffer still held `actual` bytes of the one before */
     CLUE_INTERRUPT_IGNORED,   /* the capture logic interrupted the CPU, and the firmware has no handler */

@@ -119,7 +119,7 @@ static void describe(int number, uintptr_t address, char *what, size_t size)
     else if (!cpu_is_stack(guarded, address) && cpu_is_stack(guarded, address + STACK_OVERFLOW_REACH))
         snprintf(what, size, "overflowed its stack");
     else if (image_contains(guarded->image, address))
-        snprintf(what, size, "wrote to constant data");
+        snprintf(what, size, "wrote to its own code");
     else if (address > UINT32_MAX) /* such an address differs from run to run */
         snprintf(what, size, "used a wild pointer");
     else

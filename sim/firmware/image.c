@@ -5,6 +5,7 @@
 #include <link.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <unistd.h>
 
 #include "core/files.h"
@@ -17,20 +18,20 @@ static int find_extent(struct dl_phdr_info *object, size_t size, void *owner)
         return 0;
     image->bias = object->dlpi_addr;
     image->start = UINTPTR_MAX;
-    uintptr_t constant_end = 0, initialised_end = 0;
+    uintptr_t data = 0, initialised_end = 0;
     for (unsigned i = 0; i < object->dlpi_phnum; i++) {
         const ElfW(Phdr) *segment = &object->dlpi_phdr[i];
-        if (segment->p_type == PT_LOAD) {
-            image->start = MIN(image->start, image->bias + segment->p_vaddr);
-            image->end = MAX(image->end, image->bias + segment->p_vaddr + segment->p_memsz);
-            initialised_end = image->bias + segment->p_vaddr + segment->p_filesz;
-        } else if (segment->p_type == PT_GNU_RELRO) {
-            constant_end = image->bias + segment->p_vaddr + segment->p_memsz;
-        }
+        uintptr_t start = image->bias + segment->p_vaddr;
+        if (segment->p_type != PT_LOAD)
+            continue;
+        image->start = MIN(image->start, start);
+        image->end = start + segment->p_memsz;
+        initialised_end = start + segment->p_filesz;
+        data = segment->p_flags & PF_X ? 0 : data ? data : start & ~((uintptr_t)getpagesize() - 1);
     }
-    image->data = (uint8_t *)constant_end; // NOLINT(performance-no-int-to-ptr)
-    image->initialised_size = initialised_end - constant_end;
-    image->data_size = image->end - constant_end;
+    image->data = (uint8_t *)data; // NOLINT(performance-no-int-to-ptr)
+    image->initialised_size = initialised_end - data;
+    image->data_size = image->end - data;
     return 1;
 }
 
@@ -48,6 +49,8 @@ bool image_load(image_t *image, sim_t *sim, const firmware_config_t *config, con
         return false;
     }
     dl_iterate_phdr(find_extent, image);
+    /* On the chip constants lie in RAM too, and firmware does write to its descriptors. */
+    mprotect(image->data, image->data_size, PROT_READ | PROT_WRITE);
     image->first_data = memcpy(must_alloc(image->data_size, 1), image->data, image->data_size);
     return true;
 }

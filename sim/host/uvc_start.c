@@ -168,6 +168,10 @@ static const video_mode_t *answered_mode(host_t *host, const uint8_t *probe)
 static void get_limit(host_t *host, uint8_t request, const char *name, uint8_t *probe)
 {
     usb_setup_t setup = video_request(host, request, PROBE);
+    if (host->config->system != SYSTEM_LINUX) { /* the SDK's own examples stall these, and work on Windows */
+        host_request(host, name, setup, probe);
+        return;
+    }
     unsigned length = host_require(host, name, setup, probe, 2);
     if (length != 2 && length != setup.length)
         host_give_up(host, "the camera answered %s with %u bytes, and %u are needed", name, length,

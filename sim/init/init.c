@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "core/files.h"
+#include "scenario/json.h"
 
 #define MAX_SOURCE_BYTES ((size_t)16 * 1024 * 1024)
 #define LINE_WIDTH       110
@@ -64,6 +65,48 @@ static bool find_start_request(init_t *init)
     return false;
 }
 
+static void try_windows(init_t *init)
+{
+    sighting_t before = init->seen;
+    init_set(init, "host.system=windows");
+    init_probe_start(init, "1 s");
+    if (init->seen.frame_interval) {
+        strings_add(&init->found, "Linux's driver refuses this camera, so the host is Windows. Set "
+                                  "host.system to \"linux\" to see why.");
+        return;
+    }
+    init_remove(init, "host");
+    init->seen = before;
+}
+
+static init_t copy_of(const init_t *init)
+{
+    init_t copy = {
+        .platform = init->platform, .path = init->path, .draft = cJSON_Duplicate(init->draft, true)};
+    strings_add_all(&copy.found, (const char *const *)init->found.items);
+    strings_add_all(&copy.assumed, (const char *const *)init->assumed.items);
+    strings_add_all(&copy.needed, (const char *const *)init->needed.items);
+    return copy;
+}
+
+/* camsim's host is quicker than a real one, and some firmware connects before it is ready. */
+static void find_source(init_t *init)
+{
+    init_t patient = copy_of(init);
+    init_find_source(init);
+    if (!init->seen.passed && !json_find(init->draft, "host.setup")) {
+        init_set(&patient, "host.setup=[{\"do\":\"wait\",\"for\":\"1 s\"}]");
+        strings_add(
+            &patient.found,
+            "The firmware connects before it is ready, so the host waits before it starts the stream.");
+        init_probe_start(&patient, "1 s");
+        init_find_source(&patient);
+    }
+    init_free(patient.seen.passed ? init : &patient);
+    if (patient.seen.passed)
+        *init = patient;
+}
+
 static void run_without_frames(init_t *init, const char *why)
 {
     strings_add(&init->found, "%s", why);
@@ -79,10 +122,12 @@ static void derive_stream(init_t *init)
         return;
     }
     const sighting_t *seen = &init->seen;
+    if (seen->has_video && !seen->frame_interval)
+        try_windows(init);
     if (!seen->has_video && !seen->stream_bytes && (!seen->has_started || !seen->port.tested_pins))
         find_start_request(init);
-    if (init->seen.port.is_set_up || init->seen.has_video)
-        init_find_source(init);
+    if (init->seen.port.is_set_up)
+        find_source(init);
     else
         run_without_frames(init,
                            "The firmware does not capture, so any data is its own and cannot be compared.");

@@ -40,7 +40,7 @@ typedef struct {
     port_survey_t port;
     i2c_traffic_t traffic[I2C_ADDRESSES];
     checks_t checks;
-    double fit;   /* from 0 to 1: how much of the picture was captured, with how little else */
+    double fit;   /* from 0 to 1: how much of the picture was captured and arrived, with how little else */
     poll_t stuck; /* its count is 0 for none */
 } sighting_t;
 

@@ -72,6 +72,7 @@ static void note_run(const run_t *run, const report_t *report, sighting_t *seen)
     const stage_t *capture = rig->sim.ledger.stages;
     seen->fit =
         (double)capture->out / (double)(MAX(capture->in, seen->stream_bytes) + 1) * (seen->stream_bytes > 0);
+    seen->fit = 0.5 * seen->fit + 0.4 * (double)seen->delivered / (double)(report->totals.bytes_sent + 1);
     if (rig->scenario->platform->survey)
         seen->port = rig->scenario->platform->survey(rig->board);
     memcpy(seen->traffic, rig->sensor.bus.traffic, sizeof seen->traffic);

@@ -6,7 +6,7 @@
 
 #define LINE_SHARE   0.85 /* of a line, and of a frame, that is not blanking */
 #define FRAME_SHARE  0.9
-#define CLEARLY_MORE 1.25
+#define CLEARLY_MORE 1.1
 #define LINK_SHARE   0.8
 #define USUAL_SETTLE (10 * TIME_MS)
 #define AMPLE_SETTLE (500 * TIME_MS)

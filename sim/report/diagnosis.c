@@ -222,6 +222,8 @@ static int spoilt_in_host(diagnosis_t *diagnosis, int32_t number)
     sim_time_t since = tally->frames[MAX(number - 1, 0)].started_at;
     if (clue_since(diagnosis, CLUE_BUS_WIDTH, since))
         return open_incident(diagnosis, number, INCIDENT_BUS_WIDTH, CLUE_BUS_WIDTH);
+    if (diagnosis->open == NO_INCIDENT && clue_since(diagnosis, CLUE_BLANKING_STORED, since))
+        return open_incident(diagnosis, number, INCIDENT_BLANKING_STORED, CLUE_BLANKING_STORED);
     if (!frame->loss_stage && clue_since(diagnosis, CLUE_BYTE_ORDER, since))
         return open_incident(diagnosis, number, INCIDENT_BYTE_ORDER, CLUE_BYTE_ORDER);
     if (!tally_is_as_asked(tally, tally_mode(tally, frame)))
@@ -328,6 +330,9 @@ static int classify_drop(diagnosis_t *diagnosis, origin_t bytes, drop_reason_t r
     diagnosis->out_of_step = true;
     if (reason == DROP_BUS_WIDTH)
         return open_incident(diagnosis, frame, INCIDENT_BUS_WIDTH, CLUE_BUS_WIDTH);
+    if (reason == DROP_UNALIGNED &&
+        clue_since(diagnosis, CLUE_BLANKING_STORED, tally->frames[frame].started_at))
+        return open_incident(diagnosis, frame, INCIDENT_BLANKING_STORED, CLUE_BLANKING_STORED);
     if (reason == DROP_UNALIGNED)
         return open_incident(diagnosis, frame, INCIDENT_UNALIGNED, CLUE_BUFFER_COUNT);
 
@@ -337,7 +342,7 @@ static int classify_drop(diagnosis_t *diagnosis, origin_t bytes, drop_reason_t r
     if (reason == DROP_NOT_TAKEN && ring->used.value == ring->count)
         return open_overflow(diagnosis, frame);
     if (reason == DROP_NOT_TAKEN && bytes.offset % image_line_bytes(&mode->shape) == 0)
-        return open_incident(diagnosis, frame, INCIDENT_LINE_BLANKING, CLUE_BUFFER_COUNT);
+        return open_incident(diagnosis, frame, INCIDENT_LINE_BLANKING, CLUE_MID_FRAME_INTERRUPT);
     return open_incident(diagnosis, frame,
                          reason == DROP_BUFFER_SWITCH ? INCIDENT_BUFFER_SWITCH : INCIDENT_UNEXPLAINED,
                          CLUE_BUFFER_COUNT);

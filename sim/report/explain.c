@@ -53,10 +53,9 @@ static void frame_blanking(const subject_t *s)
 }
 
 /* An interrupt that comes about once a frame, but not with the frame's end. */
-static bool counts_its_own_frames(const subject_t *s)
+static bool counts_its_own_frames(const subject_t *s, const clue_t *interrupt)
 {
-    uint64_t lines =
-        CEIL_DIV(s->diagnosis->clues[CLUE_MID_FRAME_INTERRUPT].actual, image_line_bytes(&s->mode->shape));
+    uint64_t lines = CEIL_DIV(interrupt->actual, image_line_bytes(&s->mode->shape));
     uint32_t height = s->mode->shape.height;
     if (2 * lines <= height || lines == height)
         return false;
@@ -72,7 +71,7 @@ static bool counts_its_own_frames(const subject_t *s)
 
 static void line_blanking(const subject_t *s)
 {
-    if (counts_its_own_frames(s))
+    if (counts_its_own_frames(s, &s->incident->clue))
         return;
     uint32_t gap = s->mode->line_clocks - mode_active_clocks(s->mode);
     text_add(s->message,
@@ -129,6 +128,19 @@ static void bus_width(const subject_t *s)
     text_add(s->message, "The sensor drives %lu data lines, and %s reads %lu.", s->incident->clue.expected,
              s->words->capture, s->incident->clue.actual);
     text_add(s->advice, "%s", s->words->bus_advice);
+}
+
+static void blanking_stored(const subject_t *s)
+{
+    uint64_t line = s->incident->clue.actual;
+    bool fills = s->ring->capacity && (line + 1) * image_line_bytes(&s->mode->shape) % s->ring->capacity == 0;
+    text_add(s->message,
+             "After line %lu, %s stored what was on the bus while LV was inactive, so all that follows is "
+             "shifted.%s",
+             line, s->words->capture, fills ? " That line ends exactly with a buffer." : "");
+    text_add(s->advice,
+             fills ? "When a line ends with a full buffer, wait for LV before pushing to the other thread."
+                   : "Push only while LV is active, and check LV's pin and polarity.");
 }
 
 static void byte_order(const subject_t *s)
@@ -191,7 +203,7 @@ static void frame_size(const subject_t *s)
 
 static void no_frame_mark(const subject_t *s)
 {
-    if (counts_its_own_frames(s))
+    if (counts_its_own_frames(s, &s->diagnosis->clues[CLUE_MID_FRAME_INTERRUPT]))
         return;
     uint32_t size = image_bytes(&s->mode->shape);
     text_add(
@@ -210,7 +222,7 @@ static void no_frame_mark(const subject_t *s)
 
 static void early_frame_mark(const subject_t *s)
 {
-    if (counts_its_own_frames(s))
+    if (counts_its_own_frames(s, &s->diagnosis->clues[CLUE_MID_FRAME_INTERRUPT]))
         return;
     text_add(s->message, "In the middle of the frame %s, so the driver took that for its end.",
              s->incident->clue.actual ? "a payload had the EOF bit" : "the frame id toggled");
@@ -393,6 +405,7 @@ static const struct {
     [INCIDENT_SUSPENDED] = {CAUSE_LINK_POWER, explain_suspended},
     [INCIDENT_LOW_POWER] = {CAUSE_LINK_POWER, explain_low_power},
     [INCIDENT_BYTE_ORDER] = {CAUSE_FIRMWARE_FAULT, byte_order},
+    [INCIDENT_BLANKING_STORED] = {CAUSE_FIRMWARE_FAULT, blanking_stored},
     [INCIDENT_FLAGS] = {CAUSE_FLAG_MISMATCH, flags_too_late},
     [INCIDENT_UNEXPLAINED] = {CAUSE_UNEXPLAINED, unexplained},
 };

@@ -62,6 +62,10 @@ static void push_latch(gpif_t *gpif, unsigned thread)
 
     uint32_t written = dma_can_write(socket) ? MIN(gpif->bus_bytes, dma_room(socket)) : 0;
     if (written) {
+        if (gpif->stored_picture && origin.frame == NO_FRAME)
+            ledger_note(&gpif->sim->ledger,
+                        (clue_t){CLUE_BLANKING_STORED, .actual = gpif->raster->line.value});
+        gpif->stored_picture = origin.frame != NO_FRAME;
         origin_t kept = {origin.frame, origin.offset, MIN(origin.length, written)};
         gpif->stage.out += origin_picture_bytes(kept);
         gpif->last_write_filled = dma_write(socket, gpif->latch, written, &kept);

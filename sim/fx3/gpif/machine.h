@@ -71,7 +71,7 @@ typedef struct {
     uint32_t betas, lambdas;
 
     dma_socket_t *last_written;
-    bool last_write_filled;
+    bool last_write_filled, stored_picture;
 } gpif_t;
 
 /* Shared by the model's files. */
