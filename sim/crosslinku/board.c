@@ -163,7 +163,7 @@ static void destroy(void *owner)
 
 const platform_t crosslinku_platform = {
     .name = "crosslinku-nx",
-    .telltale = "crosslinku.h",
+    .telltales = {"crosslinku.h", "usb23.h"},
     .default_firmware = "crosslinku-u3v",
     .firmware_prefix = "crosslinku-",
     .firmware_target = &riscv_target,

@@ -35,7 +35,6 @@ void cpu_init(cpu_t *cpu, sim_t *sim, const image_t *image, const cpu_costs_t *c
     cpu->context.headline = true;
     cpu->context.name_of = name_of_context;
     cpu->context.owner = cpu;
-    the_cpu = cpu;
 }
 
 static sim_time_t cycles_time(const cpu_t *cpu, uint32_t cycles)
@@ -177,8 +176,8 @@ void cpu_spin_until(cpu_t *cpu, sim_time_t time)
 void __sanitizer_cov_trace_pc(void) // NOLINT(bugprone-reserved-identifier)
 {
     cpu_t *cpu = the_cpu;
-    if (!cpu || !cpu->on_stack)
-        return; /* a constructor, at load time */
+    if (!cpu)
+        return; /* a constructor or a destructor */
     cpu_finish_store(cpu);
     cpu->activity++;
     cpu->place->address = (uintptr_t)__builtin_return_address(0) - 1;
@@ -191,7 +190,7 @@ void __sanitizer_cov_trace_pc(void) // NOLINT(bugprone-reserved-identifier)
 void camsim_register_access(uintptr_t address, unsigned size, bool is_store, void *caller)
 {
     cpu_t *cpu = the_cpu;
-    if (!cpu || !cpu->on_stack)
+    if (!cpu)
         return;
     cpu_finish_store(cpu);
     cpu->place->address = (uintptr_t)caller - 1;
@@ -363,9 +362,11 @@ void cpu_run(cpu_t *cpu)
         cpu->on_stack = cpu->running = most_urgent(cpu);
         show_context(cpu);
     }
+    the_cpu = cpu;
     guard_install(cpu);
     coroutine_switch(&cpu->outside, &cpu->on_stack->coroutine);
     guard_remove();
+    the_cpu = NULL;
 }
 
 sim_time_t cpu_busy_time(const cpu_t *cpu)

@@ -203,7 +203,7 @@ static void destroy(void *owner)
 
 const platform_t fx3_platform = {
     .name = "fx3",
-    .telltale = "CyFxApplicationDefine",
+    .telltales = {"CyFxApplicationDefine", "cyu3system.h"},
     .survey = survey,
     .default_firmware = "fx3-uvc",
     .firmware_prefix = "fx3-",

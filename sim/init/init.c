@@ -18,7 +18,8 @@ const platform_t *init_guess_platform(const char *folder)
         text_t contents = {0};
         file_read(paths.items[i], MAX_SOURCE_BYTES, &contents);
         for (const platform_t *const *platform = platforms; *platform && !found; platform++)
-            found = strstr(text_string(&contents), (*platform)->telltale) ? *platform : NULL;
+            for (size_t k = 0; k < COUNT_OF((*platform)->telltales); k++)
+                found = strstr(text_string(&contents), (*platform)->telltales[k]) ? *platform : found;
         text_free(&contents);
     }
     strings_free(&paths);

@@ -49,7 +49,7 @@ typedef struct {
 
 typedef struct {
     const char *name;
-    const char *telltale; /* text that only its firmware has */
+    const char *telltales[2]; /* text that only its firmware has */
     const char *default_firmware;
     const char *firmware_prefix; /* of the built-in ones that fit */
     const firmware_target_t *firmware_target;

@@ -98,13 +98,18 @@ static bool race_fx3(char *camsim)
         FLOOR,
         FAST,
         LONG,
-        COUNT = 8
+        POLLING,
+        COUNT = 9
     };
     char *scenario = in_folder(scenarios, "720p30.json");
     contestant_t all[COUNT] = {
         {"copy floor", 300, 20, {in_folder(programs, "copy_floor_720p")}},
         {"camsim", 300, 20, {camsim, "run", scenario, "--report", "/dev/null"}},
         {"camsim", 3000, 1, {camsim, "run", scenario, "--report", "/dev/null", "--set", "run.frames=3000"}},
+        {"camsim, polling firmware",
+         300,
+         3,
+         {camsim, "run", scenario, "--set", "firmware.builtin=fx3-uvc-polling"}},
         {"camsim --wave FST", 300, 3, {camsim, "run", scenario, "--wave", in_folder(programs, "wave.fst")}},
         {"camsim --pcap", 300, 3, {camsim, "run", scenario, "--pcap", "/dev/null"}},
         {"camsim --html", 300, 3, {camsim, "run", scenario, "--html", "/dev/null"}},
@@ -117,6 +122,7 @@ static bool race_fx3(char *camsim)
     race("FX3, 720p30", all, COUNT, 30);
     bool met =
         verdict("camsim's time over the floor's", all[FAST].seconds / all[FLOOR].seconds, MOST_TIMES_FLOOR);
+    met &= verdict("polling firmware's time over the camera's", all[POLLING].seconds / 10, MOST_OF_REAL_TIME);
     met &= verdict("memory at 3,000 frames, in MB", all[LONG].megabytes, MOST_MEGABYTES);
     return verdict("memory at 3,000 frames over that at 300", all[LONG].megabytes / all[FAST].megabytes,
                    MOST_GROWTH) &&

@@ -51,7 +51,8 @@ Test(gpif_text, every_truth_table_survives_being_written_and_read)
 Test(gpif_text, the_firmwares_headers_are_those_of_their_texts_and_decode_to_the_same_machines)
 {
     static const char *const machines[] = {ROOT "/firmware-under-test/fx3-uvc/capture",
-                                           ROOT "/firmware-under-test/fx3-stream/source"};
+                                           ROOT "/firmware-under-test/fx3-stream/source",
+                                           ROOT "/firmware-under-test/fx3-stream/fifo"};
     for (size_t i = 0; i < COUNT_OF(machines); i++) {
         const char *header = contents_of(string_of("%s_tables.h", machines[i]))->chars;
         write_text("given.gpif", contents_of(string_of("%s.gpif", machines[i]))->chars);

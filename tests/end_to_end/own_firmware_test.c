@@ -1,0 +1,155 @@
+/* What other people's firmware folders bring with them, and the tools that they get. */
+#include <sys/stat.h>
+
+#include "sensor/png_file.h"
+#include "support/product.h"
+
+PRODUCT_SUITE(own_firmware);
+
+static void run_in_thread(const char *code)
+{
+    patch_firmware("main.c", "    start_usb();", string_of("%s\n    start_usb();", code));
+}
+
+/* 14 buffers of 16 KiB take the usual 224 KiB, and leave none for the drivers. */
+Test(own_firmware, the_heap_map_of_cyfxtx_counts_and_its_code_does_not)
+{
+    copy_firmware("fx3-uvc");
+    const char *seven = "--set firmware.defines.DMA_BUFFER_COUNT=7";
+    assert_only_cause(run_copy(seven), "out_of_memory");
+    write_text("firmware/cyfxtx.c",
+               "#include \"cyu3os.h\"\n#define CY_U3P_MEM_HEAP_BASE ((uint8_t *)0x40038000)\n"
+               "#define CY_U3P_MEM_HEAP_SIZE (0x8000)\n#define CY_U3P_SYS_MEM_TOP (0x40080000)\n"
+               "void CyU3PUndefinedHandler(void) { __asm__(\"mrs r0, cpsr\"); }\n");
+    write_text("firmware/cyfx_gcc_startup.S", "ldr r1, =_bss_start\n");
+    outcome_t larger = run_copy(seven);
+    assert_status(larger, 0);
+    assert_number(larger, "buffers.count", 14);
+}
+
+Test(own_firmware, old_inline_rules_latin_1_subfolders_and_writable_constants)
+{
+    copy_firmware("fx3-uvc");
+    mkdir("firmware/inc", 0777);
+    write_text("firmware/inc/twice.h",
+               "/* \xB5s */\r\ninline int twice(int n) { return 2 * n; }\r\nconst char label[] = \"a\";\r\n");
+    patch_firmware("main.c", "#include \"camera.h\"", "#include \"camera.h\"\n#include \"twice.h\"");
+    run_in_thread("*(volatile char *)label = 'b'; LOG(\"%d %s\\r\\n\", twice(21), label);");
+    outcome_t outcome = run_copy("");
+    assert_status(outcome, 0);
+    assert_contains(outcome.uart, "42 b");
+}
+
+Test(own_firmware, a_rival_file_is_named_in_the_advice)
+{
+    copy_firmware("fx3-uvc");
+    write_text("firmware/sensor copy.c", contents_of("firmware/sensor.c")->chars);
+    outcome_t outcome = run_copy("");
+    assert_status(outcome, 3);
+    assert_contains(string_at(outcome.report, "findings.0.advice"), "[\"sensor copy.c\"]");
+}
+
+Test(own_firmware, gdb_stops_in_the_firmware_and_the_result_is_the_same)
+{
+    copy_firmware("fx3-uvc");
+    const char *digest = string_at(run_copy("").report, "digest");
+    outcome_t outcome = run_program((const char *[]){"env",       "ASAN_OPTIONS=detect_leaks=0",
+                                                     "gdb",       "-q",
+                                                     "-nx",       "-batch",
+                                                     "-ex",       "set breakpoint pending on",
+                                                     "-ex",       "break capture.c:capture_next_frame",
+                                                     "-ex",       "run",
+                                                     "-ex",       "up",
+                                                     "-ex",       "print mode->width",
+                                                     "-ex",       "delete",
+                                                     "-ex",       "continue",
+                                                     "--args",    CAMSIM,
+                                                     "run",       "case.json",
+                                                     "--no-fork", "--report",
+                                                     "gdb.json",  NULL});
+    assert_contains(outcome.output, "$1 = 1280");
+    assert_contains(contents_of("gdb.json")->chars, digest);
+}
+
+Test(own_firmware, gcov_counts_add_up_over_runs_and_resets)
+{
+    copy_firmware("fx3-uvc");
+    run_copy("--coverage counts");
+    run_copy("--coverage counts --set events=[{'at':0,'do':'unplug','for':'1ms'}] --set run.frames=8");
+    outcome_t outcome = run_program(
+        (const char *[]){"sh", "-c", "gcov -t counts/*/*-main.gcda | grep -F 'start_usb();'", NULL});
+    cr_assert_eq(strtol(outcome.output, NULL, 10), 1 + 2, "%s", outcome.output);
+}
+
+Test(own_firmware, each_system_stops_the_stream_in_its_own_way)
+{
+    static const char *const systems[] = {"linux", "macos"};
+    static const char *const requests[] = {"11\n1\n", "11\n1\n11\n1\n"}; /* SET_INTERFACE, CLEAR_FEATURE */
+    for (size_t i = 0; i < COUNT_OF(systems); i++) {
+        outcome_t outcome = camsim(
+            "run " ROOT "/scenarios/fx3/uvc/restart-%s.json --pcap usb.pcap --snaplen 16 --uart uart.txt",
+            systems[i]);
+        assert_status(outcome, 0);
+        cr_assert_str_eq(tshark("usb.setup.bRequest == 1 || usb.setup.bRequest == 11", "usb.setup.bRequest"),
+                         requests[i]);
+        assert_contains(contents_of("uart.txt")->chars, "Stream stopped\r\nStream started");
+    }
+}
+
+Test(own_firmware, low_power_and_byte_order_are_named)
+{
+    copy_firmware("fx3-uvc");
+    patch_firmware("capture.c", "CyU3PUsbLPMDisable();", "");
+    assert_only_cause(run_copy("--set host.low_power=u1"), "link_power");
+    outcome_t swapped = run_copy("--set firmware.defines.BUS_BITS=16 --set sensor.bus_bits=16 --set "
+                                 "sensor.byte_order=big --set run.frames=1");
+    assert_only_cause(swapped, "firmware_fault");
+    assert_contains(string_at(swapped.report, "findings.0.message"), "in reverse");
+}
+
+Test(own_firmware, a_word_from_the_blanking_is_named_with_its_line)
+{
+    copy_firmware("fx3-uvc");
+    patch_firmware("capture.gpif", "when LV goto FIRST_WORD_1\n    when !FV",
+                   "when FV goto FIRST_WORD_1\n    when !FV");
+    camsim("gpif compile firmware/capture.gpif -o firmware/capture_tables.h");
+    outcome_t outcome = run_copy("--set firmware.defines.DMA_BUFFER_SIZE=12816"); /* five lines */
+    assert_only_cause(outcome, "firmware_fault");
+    assert_contains(string_at(outcome.report, "findings.0.message"), "ends exactly with a buffer");
+}
+
+/* 16 packets of 1,024 bytes in each of 8,000 intervals a second. */
+Test(own_firmware, an_isochronous_endpoint_carries_what_its_descriptor_reserves)
+{
+    copy_firmware("fx3-stream");
+    patch_firmware("main.c", "CY_U3P_USB_EP_BULK, (packet_size) % 256, (packet_size) / 256, 0",
+                   "CY_U3P_USB_EP_ISO, (packet_size) % 256, (packet_size) / 256, 1");
+    patch_firmware("main.c", ".epType = CY_U3P_USB_EP_BULK", ".isoPkts = 1, .epType = CY_U3P_USB_EP_ISO");
+    patch_firmware("main.c", "ENDPOINT        0x81", "ENDPOINT 0x83");
+    patch_firmware("main.c", "SOCKET_CONS_1", "SOCKET_CONS_3");
+    outcome_t outcome = run_scenario("'firmware': { 'source': 'firmware' }, 'run': { 'time': '10 ms' }",
+                                     "--pcap usb.pcap --snaplen 16");
+    assert_number(outcome, "throughput.bytes_per_s", 16 * 1024 * 8000);
+    assert_contains(tshark("usb.transfer_type == 0 && usb.urb_type == 'C'", "usb.iso.iso_len"), "16384\n");
+}
+
+/* The first sensor has the even bytes of the bus, and the second the odd ones. */
+Test(own_firmware, two_sensors_are_separated_in_the_picture)
+{
+    static char frame[2 * 64 * 8 + 1];
+    for (size_t i = 0; i + 1 < sizeof frame; i++)
+        frame[i] = i % 2 ? 100 : 20;
+    write_text("pair.raw", frame);
+    outcome_t outcome = run_scenario("'firmware': { 'defines': { 'FRAME_WIDTH': 64, 'FRAME_HEIGHT': 8, "
+                                     "'BUS_BITS': 16 } }, 'run': { 'frames': 1 }, "
+                                     "'sensor': { 'count': 2, 'width': 64, 'height': 8, 'format': 'mono8', "
+                                     "'picture': { 'raw': 'pair.raw' } }",
+                                     "--frames frames");
+    assert_status(outcome, 0);
+    rgb_image_t image;
+    cr_assert(png_file_read("frames/frame-000000.png", &image, &(text_t){0}));
+    cr_assert_eq(image.width, 128);
+    for (size_t x = 0; x < image.width; x++)
+        cr_assert_eq(image.rgb[3 * x], x < 64 ? 20 : 100);
+    free(image.rgb);
+}
