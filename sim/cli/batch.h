@@ -33,7 +33,8 @@ typedef struct {
 
 typedef struct {
     const scenarios_t *scenarios;
-    run_options_t options; /* `uart` and `progress` are set for each run */
+    run_options_t options;   /* `uart` and `progress` are set for each run */
+    const cJSON **baselines; /* one for each scenario; may be null */
     recording_t recording;
     const spectator_t *spectator; /* may be null */
     unsigned jobs;

@@ -172,6 +172,7 @@ void job_run(const batch_t *batch, size_t index, FILE *const *parts, job_outcome
 
     run_options_t options = batch->options;
     options.frames_folder = job.frames_folder;
+    options.baseline = batch->baselines ? batch->baselines[index] : NULL;
     options.uart = parts[PART_UART];
     options.traces_rtl = job.records_wave;
     options.progress = &outcome->progress;

@@ -11,6 +11,7 @@ const char *const cause_names[CAUSE_COUNT + 1] = {
     [CAUSE_HOST_BACKPRESSURE] = "host_backpressure",
     [CAUSE_INTERRUPTED] = "interrupted",
     [CAUSE_LINK_BANDWIDTH] = "link_bandwidth",
+    [CAUSE_LINK_ERRORS] = "link_errors",
     [CAUSE_LINK_POWER] = "link_power",
     [CAUSE_MISSING_EOF] = "missing_eof",
     [CAUSE_MISSING_ZLP] = "missing_zlp",

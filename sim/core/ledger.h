@@ -5,6 +5,7 @@
 #include "core/origin.h"
 
 typedef enum {
+    DROP_NOT_SENT,        /* the sensor cut the line or the frame short */
     DROP_CAPTURE_OFF,     /* the capture logic was stopped */
     DROP_NOT_TAKEN,       /* it was running, and let the word pass */
     DROP_BUS_WIDTH,       /* the byte came on a data line that is not read */
@@ -26,6 +27,7 @@ typedef enum {
     DROP_OUT_OF_SYNC,
     DROP_FRAME_TOO_LONG,
     DROP_BAD_FRAME,
+    DROP_NO_VIDEO_BUFFER,
 } drop_reason_t;
 
 static inline bool drop_is_in_pipeline(drop_reason_t reason)
@@ -53,6 +55,10 @@ typedef enum {
     CLUE_EARLY_FRAME_MARK, /* in mid-frame, the frame id toggled; or EOF was set, and `actual` is 1 */
     CLUE_HEADER_LENGTH,    /* a header says that it has `actual` bytes, and has `expected` */
     CLUE_ERROR_BIT,
+    CLUE_ODD_LINE,            /* the sensor gave a line `actual` bytes, not `expected` */
+    CLUE_ODD_FRAME,           /* the same in lines */
+    CLUE_SENSOR_STOPPED,      /* in mid-frame */
+    CLUE_BRIDGE_TOO_SLOW,     /* it stores `actual` words a second at most */
     CLUE_BLANKING_STORED,     /* a word from after line `actual` went into a buffer */
     CLUE_MID_FRAME_INTERRUPT, /* of the capture logic, `actual` bytes of picture after the one before */
     CLUE_NOT_WRAPPED_UP,      /* a frame began while a buffer still held `actual` bytes of the one before */

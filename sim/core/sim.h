@@ -39,6 +39,7 @@ typedef struct {
     warning_t warnings[16];
     unsigned warning_count;
     polls_t polls;
+    poll_t unanswered;       /* the latest I2C transfer that nothing acknowledged, and how many there were */
     strings_t stray_sources; /* without which firmware that does not build would */
     bool camera_gone;        /* it ended the run itself, and by design */
     struct {

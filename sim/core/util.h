@@ -93,3 +93,9 @@ static inline uint64_t random_next(uint64_t *state)
     z = (z ^ z >> 27) * 0x94D049BB133111EBU;
     return z ^ z >> 31;
 }
+
+/* From 0 up to, but not including, 1. */
+static inline double random_fraction(uint64_t *state)
+{
+    return (double)(random_next(state) >> 11) / (double)(1ULL << 53);
+}

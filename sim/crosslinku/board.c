@@ -121,9 +121,9 @@ static void run(void *owner)
     peripherals_flush_uart(&board->peripherals);
 }
 
-static const cpu_t *cpu_of(const void *board)
+static cpu_t *cpu_of(void *board)
 {
-    return &((const board_t *)board)->riscv.cpu;
+    return &((board_t *)board)->riscv.cpu;
 }
 
 static const uint8_t *recorded_frame(const void *board, int32_t frame)

@@ -254,6 +254,22 @@ void cpu_raise(cpu_t *cpu, unsigned interrupt)
     *(cpu->holds_interrupts ? &cpu->held : &cpu->pending) |= 1U << interrupt;
 }
 
+static void take_stolen_time(void *owner)
+{
+    cpu_t *cpu = owner;
+    cpu->robbed_at = cpu->sim->sched.now;
+    cpu->robbed_for = cpu->owed;
+    cpu->owed = 0;
+    hold_for(cpu, cpu->robbed_for);
+}
+
+void cpu_steal(cpu_t *cpu, sim_time_t duration)
+{
+    cpu->owed += duration;
+    cpu->interrupts[CPU_MAX_INTERRUPTS - 1] = (cpu_interrupt_t){take_stolen_time, cpu};
+    cpu_raise(cpu, CPU_MAX_INTERRUPTS - 1);
+}
+
 void cpu_hold_interrupts(cpu_t *cpu, bool holds)
 {
     uint32_t raised = cpu->pending | cpu->held;

@@ -71,7 +71,9 @@ typedef struct cpu {
 
     cpu_interrupt_t interrupts[CPU_MAX_INTERRUPTS]; /* 0 is the most urgent */
     uint32_t pending;
-    uint32_t held; /* those that came while `holds_interrupts` */
+    uint32_t held;                    /* those that came while `holds_interrupts` */
+    sim_time_t owed;                  /* to an interrupt handler that is no part of the firmware */
+    sim_time_t robbed_at, robbed_for; /* the latest time that it ran */
     bool holds_interrupts;
     bool is_in_reset; /* cpu_run returns as soon as it can */
     bool in_interrupt, ready_changed;
@@ -112,6 +114,8 @@ void cpu_forget_threads(cpu_t *cpu);
 /* Callable from anywhere. Neither switches threads by itself. */
 void cpu_wake(cpu_t *cpu, cpu_thread_t *thread);
 void cpu_raise(cpu_t *cpu, unsigned interrupt);
+
+void cpu_steal(cpu_t *cpu, sim_time_t duration); /* by such an interrupt */
 
 /* Of the threads that wait for `object`, the one that has waited longest; or null. */
 cpu_thread_t *cpu_first_waiter(cpu_t *cpu, const void *object);

@@ -162,9 +162,9 @@ static void type_on_uart(void *owner, const char *text)
     uart_type(text);
 }
 
-static const cpu_t *cpu_of(const void *board)
+static cpu_t *cpu_of(void *board)
 {
-    return &((const board_t *)board)->cpu;
+    return &((board_t *)board)->cpu;
 }
 
 static void report(const void *owner, cJSON *root)
@@ -236,7 +236,7 @@ const platform_t fx3_platform = {
     .cpu = cpu_of,
     .drive_gpio = drive_gpio,
     .type_on_uart = type_on_uart,
-    .can_reconnect = true,
+
     .report = report,
     .destroy = destroy,
 };

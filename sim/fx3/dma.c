@@ -117,6 +117,13 @@ static void suspend(dma_socket_t *socket)
     flag(socket, SOCKET_FLAG_SUSPENDED);
 }
 
+/* A buffer is free a fixed time after its data has left for the endpoint's own memory. That copy runs ahead
+ * of the wire, by more with each packet until that memory is full. This counts from the end on the wire. */
+static sim_time_t release_delay(uint32_t bytes)
+{
+    return DMA_RELEASE_TIME - DMA_LEAD_PER_KIB * MIN(bytes, DMA_MOST_LEAD_BYTES) / 1024;
+}
+
 void dma_close_buffer(dma_socket_t *socket)
 {
     dma_t *dma = socket->dma;
@@ -133,6 +140,8 @@ void dma_close_buffer(dma_socket_t *socket)
         if (!socket->buffer->is_shared)
             dma_forget_contents(dma, socket->descriptor, DROP_NOT_COMMITTED);
         descriptor->size &= ~(uint32_t)DMA_OCCUPIED;
+ if (socket->id >> 8 == DMA_BLOCK_USB_IN)
+ socket->buffer->released_at = dma->sim->sched.now + release_delay(socket->done);
     }
     dma_mark(dma, socket->descriptor,
              !automatic         ? BUFFER_WITH_CPU
@@ -156,7 +165,7 @@ void dma_close_buffer(dma_socket_t *socket)
     }
     dma_socket_t *partner = automatic ? dma_socket(dma, other & DMA_SYNC_SOCKET) : NULL;
     if (partner)
-        dma_signal(partner);
+ dma_signal(partner);
 }
 
 void dma_end_packet(dma_socket_t *socket)
@@ -194,6 +203,10 @@ static void load_descriptor(void *owner)
     }
     const dma_descriptor_t *descriptor = dma_descriptor(socket->descriptor);
     socket->buffer = buffer_of(dma, socket->descriptor);
+    if (socket->producer && socket->buffer->released_at > dma->sim->sched.now - DMA_DESCRIPTOR_PAUSE && socket->buffer->released_at) {
+        sched_arm(&dma->sim->sched, &socket->pause, socket->buffer->released_at + DMA_DESCRIPTOR_PAUSE);
+        return;
+    }
     socket->address = descriptor->buffer;
     socket->length = socket->producer ? descriptor->size & DMA_CAPACITY : descriptor->size >> 16;
     if (socket->finite && !socket->counts_buffers)

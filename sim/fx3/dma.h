@@ -11,6 +11,9 @@
 
 /* Between two buffers a socket moves nothing. Fitted to AN86947 Table 8; AN75779 calls 1 us typical. */
 #define DMA_DESCRIPTOR_PAUSE (600 * TIME_NS)
+#define DMA_RELEASE_TIME     (2800 * TIME_NS) /* these three are fitted; see release_delay */
+#define DMA_LEAD_PER_KIB     (700 * TIME_NS)
+#define DMA_MOST_LEAD_BYTES  4096
 
 /* A buffer closed by the CPU keeps whole 32-bit words only (AN75779, troubleshooting). */
 #define DMA_WRAP_UP_UNIT 4
@@ -70,6 +73,7 @@ typedef struct {
     origins_t origins;
     uint32_t front; /* the address of the byte that the list begins with */
     int ring_index; /* -1 outside the stream's ring */
+    sim_time_t released_at; /* for its producer */
     bool filling;
     bool is_shared; /* by several consumers */
 } dma_buffer_t;

@@ -1,8 +1,9 @@
 /* The frame that a driver is putting together, and its hand-over to the application. */
 #pragma once
 
-#include "core/ledger.h"
+#include "core/sim.h"
 
+#define HOST_MAX_BUFFERS     1024
 #define HOST_MAX_FRAME_BYTES (512U * 1024 * 1024)
 
 typedef struct {
@@ -11,7 +12,7 @@ typedef struct {
     origins_t origins;
     uint32_t payloads;     /* that brought data */
     uint32_t last_payload; /* data bytes in the last of them */
-    bool is_still;
+    bool is_still, has_no_buffer;
     bool is_mislabelled; /* the application is told another size or format than it asked for */
 } host_frame_t;
 
@@ -20,12 +21,19 @@ typedef struct {
     host_frame_t frame;
     uint32_t capacity;
     bool payload_open, is_borrowed;
+
+    /* The application works on one frame after another, and keeps the buffer of each until it is done. */
+    const sched_t *sched;
+    unsigned buffers;
+    sim_time_t work_time, done_at[HOST_MAX_BUFFERS];
+    uint64_t taken, given_back;
+
     void (*on_frame)(void *application, const host_frame_t *frame);
     void (*on_discard)(void *application, const host_frame_t *frame); /* no real application sees these */
     void *application;
 } assembler_t;
 
-void assembler_init(assembler_t *assembler, ledger_t *ledger);
+void assembler_init(assembler_t *assembler, sim_t *sim);
 void assembler_set_capacity(assembler_t *assembler, uint32_t capacity);
 
 /* Between frames: the next is put together in the driver's own memory. Bytes already in place are not copied.

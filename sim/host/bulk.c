@@ -24,7 +24,7 @@ static bool handle(void *driver, usb_transfer_t *transfer)
     host_t *host = driver;
     assembler_t *assembler = &host->assembler;
     if (transfer->status != USB_TRANSFER_OK)
-        return false;
+        return host->stream.pipe.is_isochronous || transfer->status == USB_TRANSFER_DAMAGED;
     if (assembler->capacity == 0) {
         assembler->stage.out += origins_picture_bytes(&transfer->origins);
         return true;
@@ -62,4 +62,4 @@ static void start(host_t *host)
                                   .driver = host});
 }
 
-const driver_ops_t bulk_driver = {.start = start, .stop = host_drop_stream};
+const driver_ops_t bulk_driver = {.start = start, .stop = host_drop_stream, .usual_buffers = 4};

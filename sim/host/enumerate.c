@@ -35,8 +35,7 @@ static void allow_low_power(host_t *host)
         host_request(host, "SET_FEATURE (U1 or U2)",
                      (usb_setup_t){0, USB_SET_FEATURE, state == 1 ? USB_FEATURE_U1 : USB_FEATURE_U2, 0, 0},
                      NULL);
-    host->link->idle_before_low_power = host->config->low_power_after;
-    host->link->allowed_low_power = host->config->low_power;
+    usb_link_allow_low_power(host->link, host->config->low_power, host->config->low_power_after);
 }
 
 void host_enumerate(host_t *host)

@@ -27,6 +27,7 @@ static const char *status_of(const host_t *host)
 {
     static const char *const names[] = {[USB_TRANSFER_OK] = "ok",
                                         [USB_TRANSFER_STALLED] = "stalled",
+                                        [USB_TRANSFER_DAMAGED] = "no_answer",
                                         [USB_TRANSFER_OVERFLOW] = "overflow",
                                         [USB_TRANSFER_CANCELLED] = "no_answer"};
     return names[host->request.status];

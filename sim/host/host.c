@@ -192,6 +192,7 @@ void host_connect(host_t *host)
                        : host->configuration.has_vision ? DRIVER_U3V
                                                         : DRIVER_BULK;
     const driver_ops_t *driver = host_driver(host);
+    host->assembler.buffers = host->config->buffers ? host->config->buffers : driver->usual_buffers;
     if (driver->bind)
         driver->bind(host);
     run_setup(host);
@@ -276,7 +277,7 @@ void host_init(host_t *host, usb_link_t *link, const host_config_t *config)
     host->control.completed = on_request_done;
     host->control.owner = host;
     stream_init(&host->stream, link);
-    assembler_init(&host->assembler, &link->sim->ledger);
+    assembler_init(&host->assembler, link->sim);
 }
 
 void host_free(host_t *host)

@@ -113,6 +113,7 @@ typedef struct {
     void (*stop)(host_t *host);
     void (*suspend)(host_t *host); /* these two only while it streams */
     void (*resume)(host_t *host);
+    unsigned usual_buffers; /* of its application */
 } driver_ops_t;
 
 extern const driver_ops_t uvcvideo_driver, libuvc_driver, bulk_driver, u3v_driver;

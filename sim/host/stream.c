@@ -36,9 +36,12 @@ static void schedule_handling(stream_t *stream)
     sched_t *sched = &stream->link->sim->sched;
     if (!transfer || stream->timer.when != TIME_NEVER)
         return;
-    sim_time_t start = MAX(sched->now, transfer->done_at + stream->link->controller->interrupt_latency);
-    sched_arm(sched, &stream->timer,
-              start + stream->plan.handling_time + transfer->length * COPY_TIME_PER_BYTE);
+    sim_time_t start =
+        MAX(sched->now, transfer->done_at + stream->link->controller->interrupt_latency + stream->lateness);
+    sim_time_t work = stream->plan.handling_time + transfer->length * COPY_TIME_PER_BYTE;
+    if (stream->most_rate > 0)
+        work = MAX(work, seconds_to_time(transfer->length / stream->most_rate));
+    sched_arm(sched, &stream->timer, start + work);
 }
 
 static void on_completed(void *owner, usb_transfer_t *transfer)
@@ -73,6 +76,8 @@ static void handle_next(void *owner)
     if (transfer->status == USB_TRANSFER_CANCELLED) {
         stage_drop_all(&stream->stage, &transfer->origins, DROP_CANCELLED);
     } else if (transfer->status != USB_TRANSFER_OK) {
+        if (transfer->status == USB_TRANSFER_DAMAGED)
+            stream->damaged_at = stream->link->sim->sched.now;
         if (stream->first_error == USB_TRANSFER_OK)
             stream->first_error = transfer->status;
         stage_drop_all(&stream->stage, &transfer->origins, DROP_TRANSFER_FAILED);
@@ -82,6 +87,8 @@ static void handle_next(void *owner)
     stream->stage.next->in += picture;
     if (stream->plan.handle(stream->plan.driver, transfer))
         usb_queue_add(&stream->idle, transfer);
+    else
+        stream->retired++;
     origins_clear(&transfer->origins);
     submit_idle(stream);
     schedule_handling(stream);
@@ -115,6 +122,11 @@ void pipe_aim(usb_pipe_t *pipe, const endpoint_info_t *endpoint)
 void stream_start(stream_t *stream, const endpoint_info_t *endpoint, const stream_plan_t *plan)
 {
     pipe_aim(&stream->pipe, endpoint);
+    uint32_t most = stream->link->controller->most_per_interval;
+    if (most && endpoint_interval_bytes(endpoint) > most)
+        stream->pipe.per_interval = most / endpoint->packet_size;
+    stream->first_error = USB_TRANSFER_OK;
+    stream->retired = 0;
     stream->plan = *plan;
     stream->transfers = must_alloc(plan->transfers, sizeof *stream->transfers);
     for (unsigned i = 0; i < plan->transfers; i++) {

@@ -31,6 +31,10 @@ typedef struct {
     sched_timer_t timer, deadline;
     struct XXH3_state_s *digest;
     usb_transfer_status_t first_error;
+    unsigned retired;      /* transfers that failed, and were not submitted again */
+    sim_time_t damaged_at; /* the latest transfer; 0 for none */
+    sim_time_t lateness;   /* of the driver, in seeing each transfer */
+    double most_rate;      /* bytes a second that it handles; 0 for no limit */
 } stream_t;
 
 void pipe_aim(usb_pipe_t *pipe, const endpoint_info_t *endpoint);

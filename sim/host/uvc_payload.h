@@ -18,7 +18,7 @@ typedef struct {
     assembler_t *assembler;
     uint32_t max_payload, video_bytes, still_bytes;
     uint16_t packet_size;
-    bool compressed;
+    bool compressed, is_isochronous;
     bool keep_bad_frames; /* uvcvideo's nodrop=1 */
 
     int last_fid; /* -1 before the first payload */

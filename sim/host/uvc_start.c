@@ -76,11 +76,13 @@ static void propose(host_t *host, const video_mode_t *mode, uint8_t *probe)
     set_control(host, PROBE, probe);
 }
 
-/* A URB that fails is not submitted again. */
-static bool uvcvideo_handle(void *decoder, usb_transfer_t *transfer)
+/* A bulk URB that fails is not submitted again. */
+static bool uvcvideo_handle(void *owner, usb_transfer_t *transfer)
 {
+    uvc_decoder_t *decoder = owner;
+    decoder->frame_bad |= transfer->status != USB_TRANSFER_OK;
     if (transfer->status != USB_TRANSFER_OK)
-        return false;
+        return decoder->is_isochronous;
     uvcvideo_decode(decoder, transfer);
     return true;
 }
@@ -89,7 +91,7 @@ static bool libuvc_handle(void *decoder, usb_transfer_t *transfer)
 {
     if (transfer->status == USB_TRANSFER_OK)
         libuvc_decode(decoder, transfer);
-    return true;
+    return transfer->status != USB_TRANSFER_DAMAGED || ((uvc_decoder_t *)decoder)->is_isochronous;
 }
 
 static void clear_halt(host_t *host)
@@ -144,6 +146,7 @@ static void commit(host_t *host)
     host->frame_interval = load_le32(uvc->probe + AT_INTERVAL);
     assembler_set_capacity(&host->assembler, frame_bytes);
     uvc_decoder_init(&uvc->decoder, &host->assembler, max_payload, endpoint->packet_size);
+    uvc->decoder.is_isochronous = endpoint->type == USB_ENDPOINT_ISOCHRONOUS;
     uvc->decoder.compressed = host->mode->compressed;
     uvc->decoder.keep_bad_frames = host->config->keep_bad_frames;
     uvc->decoder.still_bytes = uvc->still_bytes;
@@ -193,7 +196,14 @@ static void bind_uvcvideo(host_t *host)
 
 static void start_uvcvideo(host_t *host)
 {
+    static const char *const known_to_windows[] = {"YUY2", "NV12", "M420", "I420",
+                                                   "UYVY", "MJPG", "H264", NULL};
     const video_mode_t *mode = choose_mode(host);
+    if (host->config->system == SYSTEM_WINDOWS && name_index(known_to_windows, mode->format_name) < 0 &&
+        !starts_with(mode->format_name, "GUID"))
+        host_give_up(host,
+                     "Windows has no use for the format %s. Declare raw data as YUY2 of the same length",
+                     mode->format_name);
     uint8_t *probe = host->uvc.probe, wanted[UVC_PROBE_LENGTH] = {0};
     propose(host, mode, wanted);
     get_limit(host, UVC_GET_MIN, "GET_MIN (probe)", probe);
@@ -256,6 +266,6 @@ static void resume_uvcvideo(host_t *host)
     commit(host);
 }
 
-const driver_ops_t uvcvideo_driver = {bind_uvcvideo, start_uvcvideo, stop_uvcvideo, release_interface,
-                                      resume_uvcvideo};
-const driver_ops_t libuvc_driver = {bind_libuvc, start_libuvc, release_interface, NULL, NULL};
+const driver_ops_t uvcvideo_driver = {bind_uvcvideo,     start_uvcvideo,  stop_uvcvideo,
+                                      release_interface, resume_uvcvideo, 4};
+const driver_ops_t libuvc_driver = {bind_libuvc, start_libuvc, release_interface, NULL, NULL, 2};

@@ -27,12 +27,15 @@ static bool on_start(void *owner, uint8_t address_byte)
     bus->read = bus->value = 0;
     bus->address = address_byte >> 1;
     bus->selected = NULL;
-    for (const i2c_target_t *device = bus->devices; !bus->selected && device < bus->devices + bus->count;
-         device++)
+    for (const i2c_target_t *device = bus->devices;
+         !bus->is_deaf && !bus->selected && device < bus->devices + bus->count; device++)
         if (device->start(device->device, address_byte))
             bus->selected = device;
     bus->traffic[bus->address].transfers++;
     bus->traffic[bus->address].refusals += !bus->selected;
+    if (!bus->selected)
+        bus->sim->unanswered = (poll_t){POLLED_I2C, bus->address, .count = bus->sim->unanswered.count + 1,
+                                        .last_at = bus->sim->sched.now};
     return bus->selected;
 }
 

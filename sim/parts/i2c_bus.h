@@ -22,6 +22,7 @@ typedef struct i2c_bus {
     void (*on_write)(void *owner); /* after each byte; may be null */
     void *owner;
 
+    bool is_deaf; /* no device acknowledges */
     const i2c_target_t *selected;
     uint8_t address;
     uint32_t pointer, value;

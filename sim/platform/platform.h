@@ -56,13 +56,13 @@ typedef struct {
     sensor_model_t default_sensor;
     unsigned sensors; /* a bit for each model that fits */
     uint32_t max_pixel_clock_hz;
-    bool can_reconnect; /* after a reset or an unplug */
+
     platform_words_t words;
     const block_kind_t *const *blocks; /* that RTL can stand in for, until a null pointer; or null */
 
     void *(*create)(const board_parts_t *parts); /* a failure is left in the fault of `parts->sim` */
     void (*run)(void *board);                    /* until the scheduler is stopped */
-    const cpu_t *(*cpu)(const void *board);
+    cpu_t *(*cpu)(void *board);
     /* What its video IPs should make of a sensor's frame; null if it has none. `frame` has room to spare.
      * A line may depend on its two neighbours, and on whether it is odd. */
     void (*convert)(const sensor_mode_t *mode, const uint8_t *source, uint8_t *frame);

@@ -14,125 +14,6 @@ static const usb_pipe_t *stream_pipe(const diagnosis_t *diagnosis)
     return &diagnosis->rig->host.stream.pipe;
 }
 
-static sim_time_t silent_total(const diagnosis_t *diagnosis)
-{
-    return usb_pipe_silent_time(stream_pipe(diagnosis), now(diagnosis));
-}
-
-static silence_t longest_silence(const diagnosis_t *diagnosis)
-{
-    silence_t longest = diagnosis->longest_silence;
-    bool silent = !stream_pipe(diagnosis)->asking.value;
-    if (silent && now(diagnosis) - stream_pipe(diagnosis)->silent_since >= longest.end - longest.start)
-        return (silence_t){stream_pipe(diagnosis)->silent_since, TIME_NEVER};
-    return longest;
-}
-
-/* An overflow early in a pause looks like the CPU's fault, until the pause proves longer than the ring. */
-static void end_silence(const diagnosis_t *diagnosis, incident_t *incident)
-{
-    incident->silence.end = now(diagnosis);
-    double missed =
-        time_seconds(incident->silence.end - incident->silence.start) * mode_line_rate(&incident->mode);
-    if (incident->kind == INCIDENT_CPU_LATE && missed > (double)ring_bytes(&diagnosis->rig->ring))
-        incident->kind = INCIDENT_HOST_PAUSE;
-}
-
-static void on_asking(void *owner, const signal_t *asking)
-{
-    diagnosis_t *diagnosis = owner;
-    if (!asking->value)
-        return;
-    silence_t silence = {stream_pipe(diagnosis)->silent_since, now(diagnosis)},
-              *longest = &diagnosis->longest_silence;
-    if (silence.end - silence.start > longest->end - longest->start)
-        *longest = silence;
-    for (size_t i = diagnosis->incident_count; i > 0 && diagnosis->incidents[i - 1].at >= silence.start; i--)
-        if (diagnosis->incidents[i - 1].silence.end == TIME_NEVER)
-            end_silence(diagnosis, &diagnosis->incidents[i - 1]);
-}
-
-/* One buffer in use is the one being filled. A second means that something waits. */
-static void on_buffers_used(void *owner, const signal_t *used)
-{
-    diagnosis_t *diagnosis = owner;
-    const usb_pipe_t *pipe = stream_pipe(diagnosis);
-    if (used->value > diagnosis->buffers_used && diagnosis->buffers_used <= 1) {
-        diagnosis->backlog =
-            (backlog_mark_t){now(diagnosis), silent_total(diagnosis), pipe->wire_time, pipe->bytes};
-        diagnosis->longest_silence = (silence_t){0};
-    }
-    diagnosis->buffers_used = used->value;
-}
-
-static incident_t gather_evidence(const diagnosis_t *diagnosis, int32_t frame)
-{
-    const rig_t *rig = diagnosis->rig;
-    const usb_pipe_t *pipe = stream_pipe(diagnosis);
-    const backlog_mark_t *mark = &diagnosis->backlog;
-    incident_t incident = {.at = now(diagnosis),
-                           .last_frame = frame,
-                           .stop_reason = rig->host.stop_reason,
-                           .mode = *tally_mode(diagnosis->tally, &diagnosis->tally->frames[frame]),
-                           .place = cpu_suspect(rig->cpu, SUSPECT_OF_DELAY),
-                           .backlog_time = now(diagnosis) - mark->at,
-                           .wire_time = pipe->wire_time - mark->wire_time,
-                           .silent_time = silent_total(diagnosis) - mark->silent_total,
-                           .silence = longest_silence(diagnosis),
-                           .link_rate = rig->host.streaming ? usb_pipe_ceiling(&rig->link, pipe) : 0,
-                           .unsent = rig->ring.unsent ? rig->ring.unsent : rig->ring.capacity,
-                           .hand_back_time = rig->ring.hand_back_time};
-    /* Stuffed bits and short packets can hold the link below its ceiling. */
-    if (pipe->bytes - mark->bytes >= rig->ring.capacity && incident.wire_time)
-        incident.link_rate =
-            MIN(incident.link_rate, (double)(pipe->bytes - mark->bytes) / time_seconds(incident.wire_time));
-    return incident;
-}
-
-/* Most buffers are ready to go and the host asks for them, and yet the endpoint has nothing. */
-static bool endpoint_refuses(const diagnosis_t *diagnosis, const incident_t *evidence)
-{
-    const ring_t *ring = &diagnosis->rig->ring;
-    const usb_pipe_t *pipe = stream_pipe(diagnosis);
-    unsigned queued = 0;
-    for (unsigned i = 0; i < ring->count; i++)
-        queued += ring->state[i].value == BUFFER_QUEUED;
-    bool is_being_queued = pipe->bytes && diagnosis->rig->cpu->in_interrupt;
-    return pipe->asking.value && pipe->refused && evidence->wire_time == 0 && 2 * queued > ring->count &&
-           !is_being_queued;
-}
-
-/* Every buffer is in use. The time since they began to pile up went to the wire, to a host that was not
- * asking, or to the CPU. */
-static incident_kind_t why_the_ring_is_full(const diagnosis_t *diagnosis, const incident_t *evidence)
-{
-    const ring_t *ring = &diagnosis->rig->ring;
-    const sensor_mode_t *mode = &evidence->mode;
-    if (!diagnosis->rig->host.streaming)
-        return INCIDENT_HOST_NOT_STARTED;
-    if (diagnosis->rig->link.suspended)
-        return INCIDENT_SUSPENDED;
-    if (stream_pipe(diagnosis)->is_ready_unheard)
-        return INCIDENT_LOW_POWER;
-    double rate = mode_line_rate(mode), link = evidence->link_rate;
-    double surplus = (rate - link) * time_seconds(mode_rows_time(mode, mode->active_rows));
-    if (link > 0 && (mode_mean_rate(mode) > link || surplus > (double)ring_bytes(ring)))
-        return INCIDENT_LINK_TOO_SLOW;
-
-    if (endpoint_refuses(diagnosis, evidence))
-        return INCIDENT_ENDPOINT_REFUSES;
-    sim_time_t silent = evidence->silent_time, cpu = evidence->backlog_time - evidence->wire_time - silent;
-    if (silent > 0 && (time_seconds(silent) * rate >= ring->capacity / 2.0 || silent > cpu)) {
-        sim_time_t longest = MIN(evidence->silence.end, evidence->at) - evidence->silence.start;
-        /* A driver with a single read pauses after each, by design. */
-        const stream_t *stream = &diagnosis->rig->host.stream;
-        if (diagnosis->rig->host.u3v && stream->finished.first && !stream->pipe.paused)
-            return INCIDENT_HOST_SLOW;
-        return 2 * longest >= silent ? INCIDENT_HOST_PAUSE : INCIDENT_HOST_SLOW;
-    }
-    return rate > 0.9 * link && evidence->wire_time > 4 * cpu ? INCIDENT_LINK_TOO_SLOW : INCIDENT_CPU_LATE;
-}
-
 /* A passing hitch is a finding of its own each time. Anything else is one fault that keeps showing. */
 static int record(diagnosis_t *diagnosis, incident_t incident, incident_kind_t kind)
 {
@@ -160,7 +41,7 @@ static int record(diagnosis_t *diagnosis, incident_t incident, incident_kind_t k
 
 static int open_incident(diagnosis_t *diagnosis, int32_t frame, incident_kind_t kind, clue_kind_t clue)
 {
-    incident_t evidence = gather_evidence(diagnosis, frame);
+    incident_t evidence = evidence_gather(diagnosis, frame);
     evidence.clue = diagnosis->clues[clue];
     diagnosis->open = record(diagnosis, evidence, kind);
     incident_t *incident = &diagnosis->incidents[diagnosis->open];
@@ -168,11 +49,21 @@ static int open_incident(diagnosis_t *diagnosis, int32_t frame, incident_kind_t 
     return diagnosis->open;
 }
 
+static int open_oddity(diagnosis_t *diagnosis, int32_t frame)
+{
+    clue_t oddity = diagnosis->tally->frames[frame].oddity;
+    diagnosis->clues[oddity.kind] = oddity;
+    return open_incident(diagnosis, frame,
+                         oddity.kind == CLUE_SENSOR_STOPPED ? INCIDENT_SENSOR_STOPPED : INCIDENT_ODD_SENSOR,
+                         oddity.kind);
+}
+
 static int open_overflow(diagnosis_t *diagnosis, int32_t frame)
 {
-    incident_t evidence = gather_evidence(diagnosis, frame);
+    incident_t evidence = evidence_gather(diagnosis, frame);
     diagnosis->out_of_step = true;
-    return open_incident(diagnosis, frame, why_the_ring_is_full(diagnosis, &evidence), CLUE_COMMIT_REFUSED);
+    return open_incident(diagnosis, frame, evidence_why_the_ring_is_full(diagnosis, &evidence),
+                         CLUE_COMMIT_REFUSED);
 }
 
 static int missed_frame_start(diagnosis_t *diagnosis, int32_t number)
@@ -184,17 +75,24 @@ static int missed_frame_start(diagnosis_t *diagnosis, int32_t number)
         if (ever_captured && diagnosis->open != NO_INCIDENT)
             return diagnosis->open;
         /* Normal before the stream starts, so this is never the open incident. */
-        return record(diagnosis, gather_evidence(diagnosis, number), INCIDENT_NOT_CAPTURING);
+        return record(diagnosis, evidence_gather(diagnosis, number), INCIDENT_NOT_CAPTURING);
     }
     /* The frame before was taken whole, and capture was not ready again in time. */
     const frame_record_t *before = &tally->frames[number - 1];
     if (before->loss_stage && before->loss_reason == DROP_RESET && diagnosis->open != NO_INCIDENT)
         return diagnosis->open;
     incident_kind_t kind = INCIDENT_CPU_LATE_AT_FRAME_END;
-    if (mode_blanking_time(tally_mode(tally, before)) < AMPLE_BLANKING)
+    incident_t evidence = evidence_gather(diagnosis, number);
+    if (before->is_odd)
+        return open_oddity(diagnosis, number - 1);
+    if (mode_blanking_time(tally_mode(tally, before)) < AMPLE_BLANKING && !evidence.stolen_time)
         kind = INCIDENT_FRAME_BLANKING;
     else if (rig->ring.used.value && !stream_pipe(diagnosis)->asking.value)
         kind = INCIDENT_HOST_PAUSE; /* firmware that waits for the ring to drain between frames */
+    if (kind != INCIDENT_FRAME_BLANKING && rig->ring.used.value) {
+        incident_kind_t backlog = evidence_why_the_ring_is_full(diagnosis, &evidence);
+        kind = backlog == INCIDENT_CPU_LATE ? kind : backlog;
+    }
     return open_incident(diagnosis, number, kind, CLUE_COMMIT_REFUSED);
 }
 
@@ -220,6 +118,14 @@ static int spoilt_in_host(diagnosis_t *diagnosis, int32_t number)
     const frame_record_t *frame = &tally->frames[number];
     const video_mode_t *asked = diagnosis->rig->host.mode;
     sim_time_t since = tally->frames[MAX(number - 1, 0)].started_at;
+    if (frame->is_odd)
+        return open_oddity(diagnosis, number);
+    if (frame->loss_stage && frame->loss_reason == DROP_NO_VIDEO_BUFFER)
+        return record(diagnosis, evidence_gather(diagnosis, number), INCIDENT_APPLICATION);
+    if (diagnosis->rig->host.stream.damaged_at > since)
+        return open_incident(diagnosis, number, INCIDENT_LINK_FAILED, CLUE_COMMIT_REFUSED);
+    if (diagnosis->old_data_at > frame->started_at)
+        return open_incident(diagnosis, number, INCIDENT_OLD_DATA, CLUE_COMMIT_REFUSED);
     if (clue_since(diagnosis, CLUE_BUS_WIDTH, since))
         return open_incident(diagnosis, number, INCIDENT_BUS_WIDTH, CLUE_BUS_WIDTH);
     if (diagnosis->open == NO_INCIDENT && clue_since(diagnosis, CLUE_BLANKING_STORED, since))
@@ -233,7 +139,7 @@ static int spoilt_in_host(diagnosis_t *diagnosis, int32_t number)
     if (!frame->loss_stage && clue_since(diagnosis, CLUE_WRONG_LEADER, frame->started_at))
         return open_incident(diagnosis, number, INCIDENT_WRONG_LEADER, CLUE_WRONG_LEADER);
     if (frame->difference && !frame->loss_stage)
-        return record(diagnosis, gather_evidence(diagnosis, number), INCIDENT_RTL_PIXELS);
+        return record(diagnosis, evidence_gather(diagnosis, number), INCIDENT_RTL_PIXELS);
     if (clue_since(diagnosis, CLUE_STREAM_OUT_OF_STEP, since))
         return open_incident(diagnosis, number, INCIDENT_STREAM_OUT_OF_STEP, CLUE_STREAM_OUT_OF_STEP);
     if (frame->loss_stage && frame->loss_reason == DROP_CANCELLED) /* the read timed out */
@@ -249,7 +155,7 @@ static int spoilt_in_host(diagnosis_t *diagnosis, int32_t number)
     for (size_t i = 0; i < COUNT_OF(header_faults); i++)
         if (clue_since(diagnosis, header_faults[i].clue, since))
             return open_incident(diagnosis, number, header_faults[i].kind, header_faults[i].clue);
-    return record(diagnosis, gather_evidence(diagnosis, number), INCIDENT_UNEXPLAINED);
+    return record(diagnosis, evidence_gather(diagnosis, number), INCIDENT_UNEXPLAINED);
 }
 
 static int cut_in_pipeline(diagnosis_t *diagnosis, int32_t number, drop_reason_t reason)
@@ -271,7 +177,7 @@ static int cut_in_pipeline(diagnosis_t *diagnosis, int32_t number, drop_reason_t
             : CLUE_BAD_PAYLOAD_CRC;
     if (clue_since(diagnosis, latest, tally->frames[number].started_at - 1))
         return open_incident(diagnosis, number, INCIDENT_PACKET_DAMAGED, latest);
-    incident_t evidence = gather_evidence(diagnosis, number);
+    incident_t evidence = evidence_gather(diagnosis, number);
     evidence.clue.actual = reason;
     return record(diagnosis, evidence, INCIDENT_PACKET_MISSING);
 }
@@ -280,9 +186,11 @@ static int cut_in_pipeline(diagnosis_t *diagnosis, int32_t number, drop_reason_t
 static bool is_lost_to_a_stop(const diagnosis_t *diagnosis, int32_t number)
 {
     const host_t *host = &diagnosis->rig->host;
-    sim_time_t resumed = diagnosis->clue_times[CLUE_CAPTURE_STARTED];
-    return host->stopped_at && (host->has_stopped || resumed < host->restarted_at ||
-                                diagnosis->tally->frames[number].started_at < resumed);
+    const frame_record_t *frame = &diagnosis->tally->frames[number];
+    bool is_missed = frame->loss_stage && frame->loss_reason == DROP_CAPTURE_OFF;
+    return host->stopped_at &&
+           (host->has_stopped || frame->started_at < MAX(host->restarted_at, diagnosis->resumed_at) ||
+            (is_missed && diagnosis->resumed_at < host->stopped_at));
 }
 
 /* A source without FV and LV has no frames or lines that capture could have been late for. */
@@ -290,7 +198,7 @@ static int lost_from_stream(diagnosis_t *diagnosis, int32_t frame, drop_reason_t
 {
     const rig_t *rig = diagnosis->rig;
     if (reason == DROP_CAPTURE_OFF || rig->sim.ledger.stages->out == 0)
-        return record(diagnosis, gather_evidence(diagnosis, frame), INCIDENT_NOT_CAPTURING);
+        return record(diagnosis, evidence_gather(diagnosis, frame), INCIDENT_NOT_CAPTURING);
     diagnosis->out_of_step = true;
     if (rig->scenario->sensor.model == SENSOR_FIFO_MASTER)
         return open_incident(diagnosis, frame, INCIDENT_FLAGS, CLUE_BUFFER_COUNT);
@@ -303,7 +211,13 @@ static int classify_drop(diagnosis_t *diagnosis, origin_t bytes, drop_reason_t r
 {
     int32_t frame = bytes.frame;
     if (is_lost_to_a_stop(diagnosis, frame))
-        return record(diagnosis, gather_evidence(diagnosis, frame), INCIDENT_HOST_STOPPED);
+        return record(diagnosis, evidence_gather(diagnosis, frame), INCIDENT_HOST_STOPPED);
+    if (diagnosis->tally->frames[frame].is_odd)
+        return open_oddity(diagnosis, frame);
+    if (reason == DROP_TOO_FAST && diagnosis->clue_times[CLUE_BRIDGE_TOO_SLOW]) {
+        diagnosis->out_of_step = true;
+        return open_incident(diagnosis, frame, INCIDENT_BRIDGE_CLOCK, CLUE_BRIDGE_TOO_SLOW);
+    }
     /* A frame that is too long puts a USB3 Vision host out of step, and then everything else goes wrong. */
     const tally_t *tally = diagnosis->tally;
     if (diagnosis->rig->host.u3v && diagnosis->rig->host.streaming && reason != DROP_WRONG_SIZE &&
@@ -380,8 +294,14 @@ static void on_clue(void *listener, clue_t clue)
     diagnosis->clue_times[clue.kind] = now(diagnosis);
     if (clue.kind == CLUE_CAPTURE_STARTED && !diagnosis->capture_started_at)
         diagnosis->capture_started_at = now(diagnosis);
+    if (clue.kind == CLUE_CAPTURE_STARTED && diagnosis->resumed_at < diagnosis->rig->host.stopped_at)
+        diagnosis->resumed_at = now(diagnosis);
     if (frame < 0)
         return;
+    if (clue.kind >= CLUE_ODD_LINE && clue.kind <= CLUE_SENSOR_STOPPED) {
+        diagnosis->tally->frames[frame].is_odd = true;
+        diagnosis->tally->frames[frame].oddity = clue;
+    }
 
     /* A header that is corrected wrongly can make a line too long. That shows before its CRC fails. */
     incident_t *open = diagnosis->open == NO_INCIDENT ? NULL : &diagnosis->incidents[diagnosis->open];
@@ -415,11 +335,23 @@ static void on_clue(void *listener, clue_t clue)
     }
 }
 
+void diagnosis_see_frame(diagnosis_t *diagnosis, const host_frame_t *received)
+{
+    const host_t *host = &diagnosis->rig->host;
+    int32_t oldest = origins_first_picture(&received->origins).frame;
+    if (oldest != NO_FRAME && !host->has_stopped &&
+        diagnosis->tally->frames[oldest].started_at < host->stopped_at)
+        diagnosis->old_data_at = now(diagnosis);
+}
+
 void diagnosis_frame_judged(diagnosis_t *diagnosis, int32_t number)
 {
     const frame_record_t *frame = &diagnosis->tally->frames[number];
     if (frame->fate != FATE_INTACT && frame->incident == NO_INCIDENT)
-        charge(diagnosis, number, spoilt_in_host(diagnosis, number));
+        charge(diagnosis, number,
+               is_lost_to_a_stop(diagnosis, number)
+                   ? record(diagnosis, evidence_gather(diagnosis, number), INCIDENT_HOST_STOPPED)
+                   : spoilt_in_host(diagnosis, number));
     if (frame->fate == FATE_INTACT && diagnosis->open != NO_INCIDENT &&
         number > diagnosis->incidents[diagnosis->open].last_frame) {
         diagnosis->open = NO_INCIDENT;
@@ -432,11 +364,13 @@ static int never_arrived(diagnosis_t *diagnosis, int32_t number)
 {
     const rig_t *rig = diagnosis->rig;
     if (is_lost_to_a_stop(diagnosis, number))
-        return record(diagnosis, gather_evidence(diagnosis, number), INCIDENT_HOST_STOPPED);
+        return record(diagnosis, evidence_gather(diagnosis, number), INCIDENT_HOST_STOPPED);
     if (number == rig->sensor.raster.frame && !rig->sensor.raster.running)
         return open_incident(diagnosis, number, INCIDENT_SENSOR_STOPPED, CLUE_BUS_WIDTH);
     if (diagnosis->open == NO_INCIDENT && rig->host.stream.pipe.paused)
         return open_incident(diagnosis, number, INCIDENT_HOST_PAUSE, CLUE_COMMIT_REFUSED);
+    if (rig->host.stream.finished.first && !diagnosis->tally->frames[number].is_odd)
+        return open_incident(diagnosis, number, INCIDENT_HOST_SLOW, CLUE_COMMIT_REFUSED);
     return spoilt_in_host(diagnosis, number);
 }
 
@@ -466,13 +400,8 @@ bool diagnosis_blames_cpu(const diagnosis_t *diagnosis)
 
 void diagnosis_init(diagnosis_t *diagnosis, rig_t *rig, tally_t *tally)
 {
-    *diagnosis = (diagnosis_t){.rig = rig,
-                               .tally = tally,
-                               .open = NO_INCIDENT,
-                               .host_watcher = {.changed = on_asking, .owner = diagnosis},
-                               .ring_watcher = {.changed = on_buffers_used, .owner = diagnosis}};
-    signal_watch(&rig->host.stream.pipe.asking, &diagnosis->host_watcher);
-    signal_watch(&rig->ring.used, &diagnosis->ring_watcher);
+    *diagnosis = (diagnosis_t){.rig = rig, .tally = tally, .open = NO_INCIDENT};
+    evidence_watch(diagnosis);
     rig->sim.ledger.on_drop = on_drop;
     rig->sim.ledger.on_clue = on_clue;
     rig->sim.ledger.listener = diagnosis;

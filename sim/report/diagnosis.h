@@ -14,6 +14,9 @@ typedef enum {
     INCIDENT_HOST_SLOW,
     INCIDENT_HOST_NOT_STARTED,
     INCIDENT_LINK_TOO_SLOW,
+    INCIDENT_COMPETITION,
+    INCIDENT_RETRIES,
+    INCIDENT_LOW_POWER,
     INCIDENT_ENDPOINT_REFUSES,
     INCIDENT_CPU_LATE,
     INCIDENT_CPU_LATE_AT_FRAME_END, /* these two are between frames */
@@ -46,7 +49,11 @@ typedef enum {
     INCIDENT_WRONG_LEADER,
     INCIDENT_HOST_STOPPED,
     INCIDENT_SUSPENDED,
-    INCIDENT_LOW_POWER,
+    INCIDENT_LINK_FAILED,
+    INCIDENT_APPLICATION,
+    INCIDENT_ODD_SENSOR,
+    INCIDENT_OLD_DATA,
+    INCIDENT_BRIDGE_CLOCK,
     INCIDENT_BYTE_ORDER,
     INCIDENT_FLAGS,
     INCIDENT_BLANKING_STORED,
@@ -66,8 +73,9 @@ typedef struct {
     cpu_place_t place;
 
     /* Since buffers began to pile up. */
-    sim_time_t backlog_time, wire_time, silent_time;
-    silence_t silence; /* the longest */
+    sim_time_t backlog_time, wire_time, silent_time, retry_time, yield_time;
+    sim_time_t stolen_time; /* from the CPU, at a stretch */
+    silence_t silence;      /* the longest */
     double link_rate;
     uint32_t unsent; /* of the oldest buffer */
     sim_time_t hand_back_time;
@@ -79,7 +87,7 @@ typedef struct {
 } incident_t;
 
 typedef struct {
-    sim_time_t at, silent_total, wire_time;
+    sim_time_t at, silent_total, wire_time, retry_time, yield_time;
     uint64_t bytes;
 } backlog_mark_t;
 
@@ -95,6 +103,9 @@ typedef struct {
     sim_time_t clue_times[CLUE_KINDS]; /* 0 for none */
     sim_time_t capture_started_at;     /* the first time; 0 for never */
 
+    sim_time_t resumed_at;  /* capture, for the first time since the host stopped */
+    sim_time_t old_data_at; /* the host got what was captured before that stop */
+
     watcher_t host_watcher, ring_watcher;
     silence_t longest_silence;
     backlog_mark_t backlog;
@@ -105,6 +116,7 @@ typedef struct {
 void diagnosis_init(diagnosis_t *diagnosis, rig_t *rig, tally_t *tally);
 void diagnosis_free(diagnosis_t *diagnosis);
 
+void diagnosis_see_frame(diagnosis_t *diagnosis, const host_frame_t *received); /* before its fate */
 void diagnosis_frame_judged(diagnosis_t *diagnosis, int32_t number);
 
 /* Gives every counted frame that is not intact an incident. */
@@ -117,3 +129,8 @@ static inline bool diagnosis_ran_out_of_memory(const diagnosis_t *diagnosis)
 
 /* Whether the firmware is the reason why the last counted frame did not arrive. */
 bool diagnosis_blames_cpu(const diagnosis_t *diagnosis);
+
+/* evidence.c: what the ring, the link and the CPU have been doing. */
+void evidence_watch(diagnosis_t *diagnosis);
+incident_t evidence_gather(const diagnosis_t *diagnosis, int32_t frame);
+incident_kind_t evidence_why_the_ring_is_full(const diagnosis_t *diagnosis, const incident_t *evidence);

@@ -5,16 +5,37 @@
 void tell_place(const subject_t *s, cpu_place_t place)
 {
     char *source = s->finding->source;
+    if (s->incident->stolen_time) {
+        text_add(s->message, " An interrupt handler outside the firmware had held the CPU for %s.",
+                 show_time(s->incident->stolen_time).text);
+        text_add(s->advice, "Keep that handler short. ");
+        return;
+    }
     image_source_line(s->rig->cpu->image, place.address, source, sizeof s->finding->source);
     if (*source)
         text_add(s->message, " At that moment %s was at %s%s%s.", place.context, source,
                  place.call ? ", in " : "", place.call ? place.call : "");
 }
 
+bool takes_define(const rig_t *rig, const char *name)
+{
+    const firmware_config_t *firmware = &rig->scenario->firmware;
+    for (size_t i = 0; i < firmware->defines.count; i++)
+        if (starts_with(firmware->defines.items[i], name) && firmware->defines.items[i][strlen(name)] == '=')
+            return true;
+    return firmware->is_builtin;
+}
+
+static bool has_own_timing(const subject_t *s)
+{
+    return s->rig->scenario->sensor.model == SENSOR_PARALLEL && !s->rig->scenario->sensor.mode_count;
+}
+
 const char *count_setting(const rig_t *rig)
 {
-    return rig->scenario->firmware.is_builtin ? rig->scenario->platform->words.buffer_count
-                                              : rig->scenario->platform->words.buffer_setting;
+    return takes_define(rig, rig->scenario->platform->words.buffer_count)
+               ? rig->scenario->platform->words.buffer_count
+               : rig->scenario->platform->words.buffer_setting;
 }
 
 static bool interrupt_is_ignored(const subject_t *s)
@@ -50,6 +71,9 @@ static void frame_blanking(const subject_t *s)
              show_time(mode_blanking_time(s->mode)).text, s->words->capture);
     text_add(s->advice, "Allow %s of vertical blanking: frame_lines of %ld or more.",
              show_time(AMPLE_BLANKING).text, s->mode->active_rows + CEIL_DIV(AMPLE_BLANKING, line));
+    if (has_own_timing(s))
+        strings_add(&s->finding->remedy, "sensor.frame_lines=%ld",
+                    s->mode->active_rows + CEIL_DIV(AMPLE_BLANKING, line));
 }
 
 /* An interrupt that comes about once a frame, but not with the frame's end. */
@@ -78,7 +102,10 @@ static void line_blanking(const subject_t *s)
              "LV is low for %u clock%s between lines, and %s needs longer to get ready for the next, so it "
              "missed the line's first word.",
              gap, plural(gap), s->words->capture);
-    text_add(s->advice, "Lengthen the line blanking: line_clocks of %u or more.", s->mode->line_clocks + 1);
+    text_add(s->advice, "Lengthen the line blanking: line_clocks of %u or more.",
+             s->mode->line_clocks + (gap ? 1 : 2));
+    if (has_own_timing(s))
+        strings_add(&s->finding->remedy, "sensor.line_clocks=%u", s->mode->line_clocks + (gap ? 1 : 2));
 }
 
 static void buffer_count(const subject_t *s)
@@ -154,6 +181,7 @@ static void byte_order(const subject_t *s)
              "Change the byte order in the state machine's tables, or if the board is wired that way, set "
              "sensor.byte_order to \"%s\".",
              is_big ? "big" : "little");
+    strings_add(&s->finding->remedy, "sensor.byte_order=%s", is_big ? "big" : "little");
 }
 
 static void flags_too_late(const subject_t *s)
@@ -197,6 +225,7 @@ static void frame_size(const subject_t *s)
              shape->width, shape->height, pixel_format_names[shape->format],
              show_count(image_bytes(shape)).text, asked->width, asked->height, asked->format_name,
              show_count(asked->frame_bytes).text, usb_speed_title(s->rig->link.speed));
+    tell_refusal(s->finding, s->rig);
     text_add(s->advice, "Make the sensor's output and the frame descriptor agree. If the firmware changes "
                         "the sensor's mode as the stream starts, raise run.settle.");
 }
@@ -303,6 +332,7 @@ static void not_capturing(const subject_t *s)
                  "If that start-up time is acceptable, set run.settle to \"%ld ms\". Otherwise shorten the "
                  "firmware's work after the commit.",
                  (started - rig->host.asked_at) / TIME_MS + 2);
+        strings_add(&s->finding->remedy, "run.settle=%ldms", (started - rig->host.asked_at) / TIME_MS + 2);
     } else if (!interrupt_is_ignored(s)) {
         text_add(s->message, "The firmware had left %s stopped or waiting when this frame began.",
                  s->words->capture);
@@ -352,7 +382,31 @@ static void bad_header(const subject_t *s)
 static void sensor_stopped(const subject_t *s)
 {
     text_add(s->message, "The sensor stopped in the middle of it.");
-    text_add(s->advice, "Check when the firmware resets the sensor.");
+    text_add(s->advice, "Check the sensor's supply and clock, and when the firmware resets it.");
+}
+
+static void odd_sensor(const subject_t *s)
+{
+    const clue_t *clue = &s->incident->clue;
+    text_add(s->message,
+             clue->kind == CLUE_ODD_LINE ? "The sensor sent a line of %s bytes, where its mode has %s."
+                                         : "The sensor sent a frame of %s lines, where its mode has %s.",
+             show_count(clue->actual).text, show_count(clue->expected).text);
+    text_add(s->advice,
+             "Look for noise on the clock and the sync lines, and for a change of mode in mid-frame. "
+             "Every frame must have the same number of bytes.");
+}
+
+static void bridge_clock(const subject_t *s)
+{
+    text_add(s->message,
+             "With this system clock %s stores 32-bit words at %s, and the sensor sends them at %s.",
+             s->words->capture, show_frequency((double)s->incident->clue.actual).text,
+             show_frequency(s->mode->pclk_hz).text);
+    text_add(s->advice, "Set setSysClk400 in the clock configuration, or lower the pixel clock to %s.",
+             show_frequency((double)s->incident->clue.actual).text);
+    if (has_own_timing(s))
+        strings_add(&s->finding->remedy, "sensor.pclk=%gMHz", (double)s->incident->clue.actual / 1e6);
 }
 
 static void unexplained(const subject_t *s)
@@ -406,6 +460,13 @@ static const struct {
     [INCIDENT_LOW_POWER] = {CAUSE_LINK_POWER, explain_low_power},
     [INCIDENT_BYTE_ORDER] = {CAUSE_FIRMWARE_FAULT, byte_order},
     [INCIDENT_BLANKING_STORED] = {CAUSE_FIRMWARE_FAULT, blanking_stored},
+    [INCIDENT_COMPETITION] = {CAUSE_LINK_BANDWIDTH, explain_competition},
+    [INCIDENT_RETRIES] = {CAUSE_LINK_ERRORS, explain_retries},
+    [INCIDENT_LINK_FAILED] = {CAUSE_LINK_ERRORS, explain_link_failed},
+    [INCIDENT_APPLICATION] = {CAUSE_HOST_BACKPRESSURE, explain_application},
+    [INCIDENT_ODD_SENSOR] = {CAUSE_FRAME_SIZE_MISMATCH, odd_sensor},
+    [INCIDENT_OLD_DATA] = {CAUSE_FIRMWARE_FAULT, explain_old_data},
+    [INCIDENT_BRIDGE_CLOCK] = {CAUSE_FIRMWARE_FAULT, bridge_clock},
     [INCIDENT_FLAGS] = {CAUSE_FLAG_MISMATCH, flags_too_late},
     [INCIDENT_UNEXPLAINED] = {CAUSE_UNEXPLAINED, unexplained},
 };

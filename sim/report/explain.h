@@ -16,6 +16,9 @@ typedef struct {
 
 void tell_place(const subject_t *s, cpu_place_t place);
 
+/* Whether the scenario can change this define: the firmware is camsim's own, or is given it already. */
+bool takes_define(const rig_t *rig, const char *name);
+
 /* What sets the number of buffers. It has a known name only in camsim's own firmware. */
 const char *count_setting(const rig_t *rig);
 
@@ -35,6 +38,11 @@ void explain_rtl_pixels(const subject_t *s);
 void explain_stream_out_of_step(const subject_t *s);
 void explain_wrong_leader(const subject_t *s);
 
+void explain_competition(const subject_t *s);
+void explain_retries(const subject_t *s);
+void explain_link_failed(const subject_t *s);
+void explain_application(const subject_t *s);
+void explain_old_data(const subject_t *s);
 void explain_low_power(const subject_t *s);
 void explain_host_stopped(const subject_t *s);
 void explain_suspended(const subject_t *s);

@@ -1,4 +1,4 @@
-/* Losses to a stream that was stopped, and to a link that was asleep. */
+/* Losses to a stream that was stopped, and to a link that was asleep, busy or unsound. */
 #include "report/explain.h"
 
 static const struct {
@@ -20,7 +20,7 @@ static const struct {
 static bool has_not_recovered(const subject_t *s)
 {
     const host_t *host = &s->rig->host;
-    return !host->has_stopped && s->diagnosis->clue_times[CLUE_CAPTURE_STARTED] < host->restarted_at &&
+    return !host->has_stopped && s->diagnosis->resumed_at < host->stopped_at &&
            s->diagnosis->open == NO_INCIDENT &&
            (size_t)s->incident->last_frame + 2 >= s->diagnosis->tally->frame_count;
 }
@@ -61,4 +61,62 @@ void explain_low_power(const subject_t *s)
              "it has data, so the host never learned of it, and the buffers filled up.");
     text_add(s->advice,
              "Refuse low power while streaming: call CyU3PUsbLPMDisable, and bring the link back to U0.");
+}
+
+static const char cable_advice[] =
+    "Try a shorter cable and another port, and check the board's USB routing and supply.";
+
+void explain_competition(const subject_t *s)
+{
+    const incident_t *incident = s->incident;
+    double needed = mode_line_rate(s->mode) / incident->link_rate;
+    text_add(s->message,
+             "Other devices had the bus for %s of the %s in which the buffers filled up. The sensor needs "
+             "%.0f %% of it during a frame.",
+             show_time(MIN(incident->yield_time, incident->backlog_time)).text,
+             show_time(incident->backlog_time).text, 100 * needed);
+    text_add(s->advice,
+             "Give the camera a controller of its own, or keep the others under %.0f %% of the bus.",
+             MAX(95 - 100 * needed, 0));
+}
+
+void explain_retries(const subject_t *s)
+{
+    text_add(s->message, "Sending damaged packets again took %s of the %s in which the buffers filled up.",
+             show_time(s->incident->retry_time).text, show_time(s->incident->backlog_time).text);
+    text_add(s->advice, cable_advice);
+}
+
+void explain_link_failed(const subject_t *s)
+{
+    const stream_t *stream = &s->rig->host.stream;
+    text_add(s->message, stream->pipe.is_isochronous
+                             ? "An isochronous packet was damaged, and such packets are not sent again."
+                             : "A packet was damaged three times in a row, so its transfer failed with a "
+                               "protocol error (-71 on Linux).");
+    if (stream->retired)
+        text_add(s->message, " The driver does not submit such a transfer again, and has lost %u of its %u.",
+                 stream->retired, stream->plan.transfers);
+    text_add(s->advice, "%s Have the application restart the stream after an error.", cable_advice);
+}
+
+void explain_application(const subject_t *s)
+{
+    unsigned buffers = s->rig->host.assembler.buffers;
+    text_add(s->message, "The frame reached the host, but the application still held %s%u buffer%s.",
+             buffers > 1 ? "all " : "its ", buffers, plural(buffers));
+    text_add(s->advice,
+             "Have the application take less than %s for a frame. More buffers (host.buffers) help only "
+             "against a passing delay.",
+             show_time(mode_frame_time(s->mode)).text);
+}
+
+void explain_old_data(const subject_t *s)
+{
+    text_add(
+        s->message,
+        "The host had stopped the stream and started it again, and the camera still held data from before.");
+    text_add(s->advice,
+             "Stop the capture and reset the channel on CLEAR_FEATURE, on SET_INTERFACE and on each commit. "
+             "libuvc and macOS never send the first.");
 }

@@ -28,6 +28,8 @@ static void advise_buffers(const subject_t *s, sim_time_t survivable, sim_time_t
     if (wanted <= most) {
         text_add(s->advice, "Raise the buffers for each %s (%s) from %u to %.0f; the memory has room for %u.",
                  s->words->group, count_setting(s->rig), have, wanted, most);
+        if (takes_define(s->rig, s->words->buffer_count))
+            strings_add(&s->finding->remedy, "firmware.defines.%s=%.0f", s->words->buffer_count, wanted);
         if (is_a_limit)
             text_add(s->advice, " Or keep the host's pauses under %s.", show_time_at_least(survivable).text);
         return;
@@ -114,6 +116,9 @@ void explain_link_too_slow(const subject_t *s)
     text_add(s->advice,
              "Bring the line rate below %s with a slower pixel clock, longer lines or a smaller picture",
              show_rate(0.95 * link).text);
+    if (s->rig->scenario->sensor.model == SENSOR_PARALLEL && !s->rig->scenario->sensor.mode_count)
+        strings_add(&s->finding->remedy, "sensor.line_clocks=%.0f",
+                    ceil(s->mode->line_clocks * mode_line_rate(s->mode) / (0.95 * link)));
     if (s->rig->link.speed == USB_SPEED_HIGH)
         text_add(s->advice, ", or connect at SuperSpeed");
     else if (s->rig->host.stream.pipe.burst == 1)
@@ -142,13 +147,13 @@ static bool all_wait_to_be_handed_back(const ring_t *ring)
 void explain_cpu_late(const subject_t *s)
 {
     const incident_t *incident = s->incident;
-    if (s->rig->host.stream.pipe.bytes == 0 && !incident->place.address) {
+    if (s->rig->host.stream.pipe.bytes == 0 && !incident->place.address && !incident->stolen_time) {
         s->finding->cause = CAUSE_FIRMWARE_FAULT;
         text_add(s->message, "The buffers filled, and the firmware never committed one.");
         text_add(s->advice, "%s", s->words->no_commit_advice);
         return;
     }
-    if (all_wait_to_be_handed_back(s->ring) && !incident->place.address) {
+    if (all_wait_to_be_handed_back(s->ring) && !incident->place.address && !incident->stolen_time) {
         s->finding->cause = CAUSE_FIRMWARE_FAULT;
         text_add(s->message, "All %u buffers were sent, and the firmware handed none of them back.",
                  s->ring->count);

@@ -20,6 +20,7 @@ void findings_free(findings_t *findings)
     for (size_t i = 0; i < findings->count; i++) {
         text_free(&findings->items[i].message);
         text_free(&findings->items[i].advice);
+        strings_free(&findings->items[i].remedy);
     }
     free(findings->items);
 }
@@ -31,6 +32,11 @@ void tell_refusal(finding_t *finding, const rig_t *rig)
     if (rig->sim.refusal.call)
         text_add(&finding->message, " Before that, %s at %s had failed: %s.", rig->sim.refusal.call, source,
                  rig->sim.refusal.reason);
+    const poll_t *unanswered = &rig->sim.unanswered;
+    if (unanswered->count)
+        text_add(&finding->message, " Nothing acknowledged %s I2C transfer%s, the last to 0x%02X at %s.",
+                 show_count(unanswered->count).text, plural(unanswered->count), unanswered->device,
+                 show_time(unanswered->last_at).text);
     const poll_t *poll = polls_stuck(&rig->sim.polls, rig->sim.sched.now);
     if (!poll)
         return;
@@ -44,6 +50,8 @@ void tell_refusal(finding_t *finding, const rig_t *rig)
 
 static const char *place_of_drop(drop_reason_t reason)
 {
+    if (reason == DROP_NOT_SENT)
+        return "which the sensor never sent";
     if (reason >= DROP_BAD_HEADER)
         return "in the host's driver";
     if (drop_is_in_host(reason))
@@ -106,7 +114,8 @@ static void tell_consequences(finding_t *finding, const diagnosis_t *diagnosis, 
         text_add(message, "%s %s frame%s with wrong bytes", lost ? ", and got" : " The application got",
                  show_count(corrupt).text, plural(corrupt));
     const host_t *host = &diagnosis->rig->host;
-    if (lost && host->assembler.stage.dropped && (host->driver == DRIVER_UVCVIDEO || host->u3v))
+    if (lost && incident->kind != INCIDENT_APPLICATION && host->assembler.stage.dropped &&
+        (host->driver == DRIVER_UVCVIDEO || host->u3v))
         text_add(message, " (%s discards incomplete ones)", host->u3v ? "Aravis" : "uvcvideo");
     text_add(message, ".");
 }

@@ -14,6 +14,7 @@ typedef struct {
     sim_time_t stall, survivable; /* of a pause of the host; otherwise 0 */
     unsigned failed_commits;
     text_t message, advice;
+    strings_t remedy; /* KEY=VALUE, where the advice can be put so */
     char source[256];
 } finding_t;
 

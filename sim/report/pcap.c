@@ -11,6 +11,7 @@
 
 static const int statuses[] = {[USB_TRANSFER_OK] = 0,
                                [USB_TRANSFER_STALLED] = -EPIPE,
+                               [USB_TRANSFER_DAMAGED] = -EPROTO,
                                [USB_TRANSFER_OVERFLOW] = -EOVERFLOW,
                                [USB_TRANSFER_CANCELLED] = -ENOENT};
 

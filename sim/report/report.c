@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "core/files.h"
+#include "report/headroom.h"
 
 const char *const result_names[] = {"pass", "fail", "error"};
 
@@ -90,6 +91,19 @@ static void add_setup(cJSON *root, const tally_t *tally)
     }
 }
 
+static void add_headroom(cJSON *root, const tally_t *tally)
+{
+    const headroom_t room = headroom_of(tally);
+    cJSON *json = cJSON_AddObjectToObject(root, "headroom");
+    add_unless_negative(json, "stall_ns", room.is_known ? room.stall / TIME_NS : -1);
+    add_unless_negative(json, "blanking_ns", room.is_known ? room.blanking / TIME_NS : -1);
+    if (room.is_known)
+        add_rounded(json, "link_load", room.link_load);
+    else
+        cJSON_AddNullToObject(json, "link_load");
+    add_count(cJSON_AddObjectToObject(root, "link"), "damaged_packets", tally->rig->host.stream.pipe.errors);
+}
+
 static void add_requests(cJSON *root, const host_t *host)
 {
     const u3v_t *u3v = host->u3v;
@@ -141,6 +155,9 @@ static cJSON *finding_entry(const finding_t *finding)
     add_count(entry, "failed_commits", finding->failed_commits);
     add_text(entry, "message", text_string(&finding->message));
     add_text(entry, "advice", text_string(&finding->advice));
+    cJSON *remedy = finding->remedy.count ? cJSON_AddArrayToObject(entry, "remedy") : NULL;
+    for (size_t i = 0; i < finding->remedy.count; i++)
+        cJSON_AddItemToArray(remedy, cJSON_CreateString(finding->remedy.items[i]));
     if (*finding->source)
         add_text(entry, "source", finding->source);
     return entry;
@@ -191,6 +208,7 @@ static cJSON *describe_run(const report_t *report)
     add_count(buffers, "bytes", rig ? rig->ring.capacity : 0);
     if (rig) {
         add_setup(root, tally);
+        add_headroom(root, tally);
         report->scenario->platform->report(rig->board, root);
         add_requests(root, &rig->host);
         add_ledger(root, &rig->sim.ledger);
@@ -210,6 +228,8 @@ void report_build(report_t *report, bool finished, bool stood_still)
     report->json = describe_run(report);
     if (finished)
         report_check_expectations(report, stood_still);
+    if (finished && report->baseline)
+        report_check_baseline(report);
     report->result = !finished ? RESULT_ERROR : report->failures.count ? RESULT_FAIL : RESULT_PASS;
     cJSON_ReplaceItemInObjectCaseSensitive(report->json, "result",
                                            cJSON_CreateString(result_names[report->result]));

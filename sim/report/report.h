@@ -17,7 +17,9 @@ extern const char *const result_names[];
 
 typedef struct {
     const scenario_t *scenario;
-    const tally_t *tally; /* null if the run left nothing behind */
+    const tally_t *tally;  /* null if the run left nothing behind */
+    const cJSON *baseline; /* an earlier report; may be null */
+    double tolerance;
     findings_t findings;
     totals_t totals;
     result_t result;
@@ -33,7 +35,8 @@ void report_free(report_t *report);
 void report_write_json(const report_t *report, FILE *out);
 cJSON *report_frame_entry(const tally_t *tally, size_t index);
 
-/* Fills in `failures`. */
+/* These add to `failures`. */
+void report_check_baseline(report_t *report);
 void report_check_expectations(report_t *report, bool stood_still);
 
 /* With `brief`, a run that passed takes one line. */

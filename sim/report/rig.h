@@ -29,7 +29,7 @@ typedef struct {
     host_t host;
     rtl_t rtl;
     void *board;
-    const cpu_t *cpu;
+    cpu_t *cpu;
     observer_t *observers;
 } rig_t;
 

@@ -1,6 +1,7 @@
 /* The text that a person reads after a run. */
 #include <string.h>
 
+#include "report/headroom.h"
 #include "report/report.h"
 
 #define INDENT "      "
@@ -67,6 +68,10 @@ void report_describe_headroom(const report_t *report, text_t *text)
 {
     text_add(text, "at most %u of %u buffers in use; CPU %.0f %% busy", report->tally->peak_buffers,
              report->tally->rig->ring.count, 100 * report->totals.cpu_load);
+    headroom_t room = headroom_of(report->tally);
+    if (room.is_known)
+        text_add(text, "; link %.0f %% busy in a frame; any stall up to %s is safe", 100 * room.link_load,
+                 show_time_at_least(room.stall).text);
 }
 
 static void describe_rtl(const report_t *report, text_t *text)
@@ -112,6 +117,8 @@ void report_write_findings(const report_t *report, FILE *out)
                 show_time(finding->at).text);
         report_write_paragraph(out, "  ", text_string(&finding->message));
         report_write_paragraph(out, "  What to change: ", text_string(&finding->advice));
+        for (size_t k = 0; k < finding->remedy.count; k++)
+            fprintf(out, INDENT "  Try: --set %s\n", finding->remedy.items[k]);
     }
 }
 

@@ -32,6 +32,8 @@ typedef struct {
     uint32_t loss_offset;
     sim_time_t loss_at;
     int incident;
+    bool is_odd;   /* the sensor did not send it as its mode says... */
+    clue_t oddity; /* ...but so */
 } frame_record_t;
 
 typedef struct {

@@ -4,6 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "report/headroom.h"
+
 #define DRAIN_POLL      (100 * TIME_US)
 #define DRAIN_FRAMES    3 /* a driver gives up on a spoilt frame when the next begins */
 #define LEAST_DRAIN     (20 * TIME_MS)
@@ -70,7 +72,9 @@ static void on_timeout(void *owner)
 
     bool frames_go_on =
         rig->sensor.raster.running && (!sensor_is_held_up(&rig->sensor) || host->stream.pipe.paused);
-    if ((host->streaming && (frames_go_on || !rig->scenario->frames)) || host->wake.when != TIME_NEVER) {
+    if ((host->streaming && (frames_go_on || !rig->scenario->frames)) || host->wake.when != TIME_NEVER ||
+        script_has_relief(&run->script, CONDITION_SENSOR_HALT) ||
+        script_has_relief(&run->script, CONDITION_UNPLUGGED)) {
         on_progress(run);
     } else if (host->streaming || diagnosis_ran_out_of_memory(&run->diagnosis)) {
         stand_still(run);
@@ -118,6 +122,7 @@ static void drain(void *owner)
 static void start_span(run_t *run)
 {
     tally_start_span(&run->tally);
+    run->script.repeats_until = TIME_NEVER;
     script_start(&run->script);
     if (run->options.setup_only)
         stop(run);
@@ -125,6 +130,7 @@ static void start_span(run_t *run)
 
 static void end_span(run_t *run)
 {
+    run->script.repeats_until = 0;
     tally_end_span(&run->tally);
     sched_cancel(&run->rig.sim.sched, &run->timeout);
     arm_after(run, &run->drain_timer, 0);
@@ -181,6 +187,8 @@ static uint32_t on_sensor_frame(void *owner, const sensor_mode_t *mode)
         host_cut_frames(&rig->host, image_bytes(&mode->shape));
     if (rig->host.streaming)
         on_progress(run);
+    if (rig->scenario->frames && rig->host.streaming && !run->tally.span_ended)
+ run->script.repeats_until = now(run) + mode_frame_time(mode) + rig->scenario->timeout;
     if (!counted)
         return frame->picture;
 
@@ -213,12 +221,14 @@ static void show_host_frame(const run_t *run, int32_t number, const host_frame_t
 
 static void on_discarded_frame(void *owner, const host_frame_t *received)
 {
+    diagnosis_see_frame(&((run_t *)owner)->diagnosis, received);
     show_host_frame(owner, origins_first_picture(&received->origins).frame, received, false);
 }
 
 static void on_host_frame(void *owner, const host_frame_t *received)
 {
     run_t *run = owner;
+    diagnosis_see_frame(&run->diagnosis, received);
     int32_t number = tally_judge(&run->tally, received);
     if (number == NO_FRAME)
         return;
@@ -317,7 +327,10 @@ static void note_interruption(run_t *run)
 void run_report(run_t *run, report_t *report)
 {
     sim_t *sim = &run->rig.sim;
-    *report = (report_t){.scenario = run->rig.scenario, .tally = &run->tally};
+    *report = (report_t){.scenario = run->rig.scenario,
+                         .baseline = run->options.baseline,
+                         .tolerance = run->options.tolerance,
+                         .tally = &run->tally};
     if (run->interrupted)
         note_interruption(run);
     if (sim->camera_gone || (run->stood_still && run->rig.host.problem.length))
@@ -335,6 +348,8 @@ void run_report(run_t *run, report_t *report)
         findings_from_fault(&report->findings, &run->diagnosis);
     else if (run->stood_still || (run->options.setup_only && diagnosis_ran_out_of_memory(&run->diagnosis)))
         findings_from_standstill(&report->findings, &run->diagnosis);
+    if (finished && !run->options.setup_only && report->findings.count == 0)
+        headroom_warn(&run->tally);
     report_build(report, finished, run->stood_still);
 }
 

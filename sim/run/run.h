@@ -10,8 +10,10 @@ typedef struct {
     bool setup_only;           /* stop where the counted span would begin */
     bool traces_rtl;           /* build it so that its signals can be read */
     sim_time_t interrupt_at;   /* to repeat a run that was interrupted then; or 0 */
-    const char *frames_folder; /* may be null, as may the next two */
+    const char *frames_folder; /* may be null, as may the other pointers */
     FILE *uart;
+    const cJSON *baseline; /* an earlier report */
+    double tolerance;
     volatile double *progress; /* from 0 to 1 */
 } run_options_t;
 

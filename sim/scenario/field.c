@@ -10,6 +10,7 @@
 #include "core/files.h"
 
 #define LONGEST_TIME    (3600 * TIME_S)
+#define LEAST_RATE      1000
 #define LEAST_FREQUENCY 1000
 
 field_t field_root(reader_t *reader, const cJSON *root)
@@ -221,6 +222,15 @@ uint32_t field_frequency(const field_t *object, const char *name, uint32_t most,
              show_frequency(most).text);
     fail_kind(&field, wanted);
     return fallback;
+}
+
+double field_rate(const field_t *object, const char *name)
+{
+    field_t field = field_member(object, name);
+    double value;
+    if (read_quantity(&field, QUANTITY_RATE, &value) && value < LEAST_RATE)
+        fail_kind(&field, "a rate from 1 kB/s up");
+    return value;
 }
 
 char *field_path(const field_t *object, const char *name, bool folder)

@@ -50,6 +50,7 @@ const char *field_string(const field_t *object, const char *name);
 unsigned field_choice(const field_t *object, const char *name, const char *const *choices, unsigned fallback);
 sim_time_t field_time(const field_t *object, const char *name, sim_time_t least, sim_time_t fallback);
 uint32_t field_frequency(const field_t *object, const char *name, uint32_t most, uint32_t fallback);
+double field_rate(const field_t *object, const char *name); /* 0 if it is absent */
 
 /* An absolute path to something that exists, for the caller to free; or null. */
 char *field_path(const field_t *object, const char *name, bool folder);

@@ -17,7 +17,8 @@ static const struct {
     {QUANTITY_TIME, "ms", 1e9},        {QUANTITY_TIME, "s", 1e12},        {QUANTITY_TIME, "min", 60e12},
     {QUANTITY_FREQUENCY, "Hz", 1},     {QUANTITY_FREQUENCY, "kHz", 1e3},  {QUANTITY_FREQUENCY, "MHz", 1e6},
     {QUANTITY_FREQUENCY, "GHz", 1e9},  {QUANTITY_SIZE, "B", 1},           {QUANTITY_SIZE, "KiB", 1024},
-    {QUANTITY_SIZE, "MiB", 1048576},
+    {QUANTITY_SIZE, "MiB", 1048576},   {QUANTITY_RATE, "B/s", 1},         {QUANTITY_RATE, "kB/s", 1e3},
+    {QUANTITY_RATE, "MB/s", 1e6},      {QUANTITY_RATE, "KiB/s", 1024},    {QUANTITY_RATE, "MiB/s", 1048576},
 };
 
 bool quantity_parse(const char *text, quantity_kind_t kind, double *value)
@@ -47,6 +48,7 @@ const char *quantity_example(quantity_kind_t kind)
 {
     static const char *const examples[] = {"a time with its unit (ns, us, ms, s), such as \"5 ms\"",
                                            "a frequency with its unit (Hz, kHz, MHz), such as \"96 MHz\"",
-                                           "a size with its unit (B, KiB, MiB), such as \"16 KiB\""};
+                                           "a size with its unit (B, KiB, MiB), such as \"16 KiB\"",
+                                           "a rate with its unit (kB/s, MB/s), such as \"40 MB/s\""};
     return examples[kind];
 }

@@ -7,6 +7,8 @@ typedef enum {
     QUANTITY_TIME,      /* in picoseconds */
     QUANTITY_FREQUENCY, /* in hertz */
     QUANTITY_SIZE,      /* in bytes */
+    QUANTITY_RATE,      /* in bytes a second */
+    QUANTITY_KINDS,
 } quantity_kind_t;
 
 bool quantity_parse(const char *text, quantity_kind_t kind, double *value);

@@ -146,7 +146,7 @@ static void read_setup_entry(const field_t *field, errand_t *errand)
     field_require(field, "do", "Say what the host does, such as \"control_request\".");
     scenario_read_errand(field, field_choice(field, "do", (const char *const *)names.items, 0), errand);
     strings_free(&names);
-    field_t at = field_member(field, "at");
+    field_t at = field_member(field, field_member(field, "every").json ? "every" : "at");
     if (at.json)
         field_fail(
             &at, "these requests follow one another. Put { \"do\": \"wait\", \"for\": TIME } between them.");

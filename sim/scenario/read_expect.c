@@ -11,6 +11,7 @@ const char *const report_keys[] = {
     "bytes.sent", "bytes.delivered", "bytes.lost", "throughput.bytes_per_s",
     "latency.min_ns", "latency.mean_ns", "latency.max_ns",
     "buffers.count", "buffers.peak", "buffers.bytes", "cpu.load", "cpu.resets",
+    "headroom.stall_ns", "headroom.blanking_ns", "headroom.link_load", "link.damaged_packets",
     "sensor.width", "sensor.height", "sensor.format", "sensor.pclk_hz", "sensor.frames_per_s",
     "host.driver", "host.speed", "host.width", "host.height", "host.format", "host.frames_per_s",
     "host.status_packets", "host.status_packets.#", "host.detachments",
@@ -25,7 +26,7 @@ const char *const report_keys[] = {
     "causes", "findings", "findings.#.cause", "findings.#.at_ns", "findings.#.frame", "findings.#.line",
     "findings.#.offset", "findings.#.stage", "findings.#.frames", "findings.#.bytes", "findings.#.stall_ns",
     "findings.#.survivable_ns", "findings.#.failed_commits", "findings.#.message", "findings.#.advice",
-    "findings.#.source",
+    "findings.#.source", "findings.#.remedy.#",
     "warnings", "warnings.#.message", "warnings.#.source",
     "frame_log.#.frame", "frame_log.#.fate", "frame_log.#.start_ns", "frame_log.#.end_ns",
     "frame_log.#.delivered_ns", "frame_log.#.bytes", "frame_log.#.payloads", "frame_log.#.last_payload_bytes",
@@ -98,7 +99,8 @@ static void check_kind(const field_t *field, const char *key)
                      0);
     } else if (strcmp(name, "cause") == 0) {
         field_choice(field, NULL, cause_names + 1, 0);
-    } else if (name_index(texts, name) >= 0 || starts_with(key, "host.status_packets.")) {
+    } else if (name_index(texts, name) >= 0 || starts_with(key, "host.status_packets.") ||
+               strstr(key, ".remedy.")) {
         if (!cJSON_IsString(json))
             field_fail(field, "the report has text here. Give text, in double quotes.");
     } else if (name_index((const char *[]){"balanced", "rebooted", "still", NULL}, name) >= 0) {

@@ -24,7 +24,7 @@ void scenario_read_frame_choice(const field_t *object, uint16_t *width, uint16_t
 
 static void read_vision(host_config_t *host, const field_t *field, bool is_vision_camera)
 {
-    static const char *const keys[] = {"features", "usb_mode", "buffers", "listen_for_events", NULL};
+    static const char *const keys[] = {"features", "usb_mode", "listen_for_events", NULL};
     static const char *const modes[] = {"async", "sync", NULL};
     host->features = scenario_read_features(field);
     host->sync_reads = field_choice(field, "usb_mode", modes, 0);

@@ -53,7 +53,8 @@ static void read_sections(scenario_t *scenario, const field_t *root)
     scenario_read_firmware(scenario, &firmware);
     field_t board = field_member(root, "board");
     scenario_read_board(scenario, &board);
-    scenario_read_sensor(scenario, &sensor, field_integer(root, "seed", 0, MAX_SEED, 0));
+    scenario->seed = field_integer(root, "seed", 0, MAX_SEED, 0);
+    scenario_read_sensor(scenario, &sensor, scenario->seed);
     scenario_read_host(scenario, &host);
     scenario_read_rtl(scenario, root);
     scenario_read_events(scenario, &events);

@@ -8,25 +8,50 @@
 #define SCENARIO_VERSION 1
 
 typedef enum {
-    ACTION_HOST_STALL,
+    ACTION_CONDITION,
     ACTION_PACKET_FAULT,
     ACTION_ERRAND,
     ACTION_WAKE_BUTTON,
-    ACTION_UNPLUG,
     ACTION_GPIO,
     ACTION_UART_INPUT,
+    ACTION_LINE_CHANGE,
+    ACTION_FRAME_CHANGE,
+    ACTION_CPU_STEAL,
 } action_t;
 
+/* A fault that lasts. Its value is 0 while it is absent. */
+typedef enum {
+    CONDITION_STALL,
+    CONDITION_RATE_LIMIT,
+    CONDITION_LATE_RESUBMIT,
+    CONDITION_SLOW_APPLICATION,
+    CONDITION_COMPETITION,
+    CONDITION_PACKET_ERRORS,
+    CONDITION_LOW_POWER,
+    CONDITION_UNPLUGGED,
+    CONDITION_DRIFT,
+    CONDITION_JITTER,
+    CONDITION_SENSOR_HALT,
+    CONDITION_I2C_NAK,
+    CONDITION_COUNT,
+} condition_t;
+
 typedef struct {
-    bool at_frame;
+    bool at_frame, from_power_on;
     uint32_t frame, line; /* with `at_frame` */
     sim_time_t time;      /* without */
+    sim_time_t every;     /* 0 if it happens once */
+    uint64_t times;
+    bool is_random;
     action_t action;
-    sim_time_t duration; /* the rest are for some actions only */
+
+    /* The rest are for some actions only. */
+    sim_time_t duration, spread; /* it lasts for up to `spread` more */
+    condition_t condition;
+    double value;
     packet_fault_t fault;
     errand_t errand;
     unsigned pin;
-    bool level;
     const char *text;
 } scenario_event_t;
 
@@ -42,6 +67,7 @@ typedef struct {
     size_t event_count;
     uint32_t frames; /* 0 in a run that lasts for `time` */
     sim_time_t time, settle, timeout;
+    uint64_t seed;
     const cJSON *expect; /* may be null */
     cJSON *json;
 } scenario_t;

@@ -7,7 +7,7 @@
 #define MAX_FRAMES 10000000
 #define MAX_GPIO   60
 
-#define EVENT_KEYS(...) ((const char *const[]){"at", "do", __VA_ARGS__})
+#define EVENT_KEYS(...) ((const char *const[]){"at", "do", "every", "times", "random", __VA_ARGS__})
 
 bool scenario_override(cJSON *root, const char *assignment, text_t *problem);
 void scenario_read_firmware(scenario_t *scenario, const field_t *field);

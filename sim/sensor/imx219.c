@@ -112,6 +112,7 @@ static void start(imx219_t *chip)
     sim_time_t bit = clocks_to_time(1, chip->byte_clock.hz) / 8;
     chip->lead_time = (50 + 145) * TIME_NS + 10 * bit;
     chip->trail_words = (uint32_t)CEIL_DIV(MAX(8 * bit, 60 * TIME_NS + 4 * bit), 8 * bit);
+    chip->nominal_hz = chip->pixel_clock.hz;
     chip->frame_edge = 0;
     chip->streaming = true;
     sched_arm(&chip->sim->sched, &chip->frame_timer, first_frame);
@@ -185,6 +186,11 @@ static bool read_mode(imx219_t *chip)
 static void begin_frame(void *owner)
 {
     imx219_t *chip = owner;
+    uint32_t hz = chip->upsets ? faults_clock(chip->upsets, chip->nominal_hz) : chip->nominal_hz;
+    if (hz != chip->pixel_clock.hz) {
+        chip->pixel_clock = clock_make(chip->sim->sched.now, hz);
+        chip->frame_edge = 0;
+    }
     if (!chip->registers[MODE_SELECT] || !read_mode(chip)) {
         stop(chip);
         return;
@@ -195,12 +201,15 @@ static void begin_frame(void *owner)
     chip->frame_number = (uint16_t)(chip->frame_number % UINT16_MAX + 1);
     chip->frame_at = sched->now;
     chip->frame_edge += (uint64_t)chip->mode.frame_lines * chip->mode.line_clocks;
+    if (chip->upsets && chip->upsets->jitter)
+        chip->frame_edge += faults_jitter_clocks(chip->upsets, hz);
     chip->row = 0;
+    chip->end_row = IMX219_LEAD_ROWS + chip->mode.shape.height;
     sched_arm(sched, &chip->frame_timer, clock_edge_time(&chip->pixel_clock, chip->frame_edge));
     sched_arm(sched, &chip->row_timer, sched->now); /* after any event that is due at the frame's start */
 }
 
-static uint32_t build_packet(imx219_t *chip, const imx219_packet_t *packet)
+static uint32_t build_packet(imx219_t *chip, imx219_packet_t *packet)
 {
     if (packet->kind == PACKET_FRAME_START || packet->kind == PACKET_FRAME_END) {
         uint8_t type = packet->kind == PACKET_FRAME_START ? CSI2_FRAME_START : CSI2_FRAME_END;
@@ -210,12 +219,19 @@ static uint32_t build_packet(imx219_t *chip, const imx219_packet_t *packet)
     const image_shape_t *shape = &chip->mode.shape;
     uint8_t *payload = chip->packet + CSI2_HEADER_BYTES;
     uint16_t length = (uint16_t)(shape->width * 5 / 4);
-    store_le32(chip->packet, csi2_header(packet->kind == PACKET_LINE ? CSI2_RAW10 : CSI2_EMBEDDED, length));
     if (packet->kind == PACKET_LINE)
         chip->kernels->pack_raw10(chip->frame + image_offset_of(shape, 0, packet->line), payload,
                                   shape->width);
     else
         memset(payload, EMBEDDED_PADDING, length);
+    if (packet->kind == PACKET_LINE && chip->upsets && chip->upsets->line_change) {
+        sensor_mode_t packed = {.shape = {.width = shape->width, .format = PIXEL_BAYER_RG10P}};
+        memset(payload + length, 0, IMX219_MOST_SURPLUS);
+        length = (uint16_t)faults_line_length(chip->upsets, &packed, 5, length + IMX219_MOST_SURPLUS);
+        packet->is_odd = true;
+    }
+    store_le32(chip->packet,
+               csi2_header(packet->kind == PACKET_EMBEDDED ? CSI2_EMBEDDED : CSI2_RAW10, length));
     store_le16(payload + length, chip->kernels->crc(payload, length));
     return CSI2_HEADER_BYTES + length + CSI2_CRC_BYTES;
 }
@@ -241,14 +257,21 @@ static void send_row(void *owner)
 {
     imx219_t *chip = owner;
     sched_t *sched = &chip->sim->sched;
-    uint32_t row = chip->row++, end_row = IMX219_LEAD_ROWS + chip->mode.shape.height;
+    uint32_t row = chip->row++, height = chip->mode.shape.height, line = row - IMX219_LEAD_ROWS;
+    if (row >= IMX219_LEAD_ROWS && chip->upsets && faults_frame_is_due(chip->upsets, line, height))
+        chip->end_row = IMX219_LEAD_ROWS +
+                        faults_frame_length(chip->upsets, line, height,
+                                            MAX(height, chip->mode.frame_lines - 2 * IMX219_LEAD_ROWS));
+    uint32_t end_row = chip->end_row;
     chip->row_end = chip->frame_at + mode_rows_time(&chip->mode, chip->row);
     imx219_packet_t packet = {
         .kind = row == 0                 ? PACKET_FRAME_START
                 : row < IMX219_LEAD_ROWS ? PACKET_EMBEDDED
-                : row < end_row          ? PACKET_LINE
-                                         : PACKET_FRAME_END,
-        .line = row - IMX219_LEAD_ROWS,
+                : row >= end_row         ? PACKET_FRAME_END
+                : line < height          ? PACKET_LINE
+                                         : PACKET_SURPLUS_LINE,
+        .line = line,
+        .is_odd = row >= IMX219_LEAD_ROWS && end_row != IMX219_LEAD_ROWS + height,
         .burst = {.clock = &chip->byte_clock,
                   .first_edge = clock_edges_by(&chip->byte_clock, sched->now + chip->lead_time),
                   .bytes = chip->packet,
@@ -284,7 +307,8 @@ static bool on_write(void *device, uint8_t byte)
     if (address == SOFTWARE_RESET && byte & 1) {
         stop(chip);
         load_defaults(chip);
-    } else if (address == MODE_SELECT && byte && !chip->streaming) {
+    } else if (address == MODE_SELECT && byte && !chip->streaming &&
+               !(chip->upsets && chip->upsets->is_halted)) {
         start(chip);
     }
     return true;
@@ -328,6 +352,16 @@ void imx219_set_reset(imx219_t *chip, bool asserted)
         chip->awake_at = chip->sim->sched.now + WAKE_TIME;
     }
     chip->in_reset = asserted;
+}
+
+void imx219_follow_halt(imx219_t *chip)
+{
+    if (chip->upsets->is_halted && chip->row_timer.when != TIME_NEVER)
+        faults_note(chip->upsets, (clue_t){.kind = CLUE_SENSOR_STOPPED});
+    if (chip->upsets->is_halted)
+        stop(chip);
+    else if (chip->registers[MODE_SELECT])
+        start(chip);
 }
 
 void imx219_add_fault(imx219_t *chip, const packet_fault_t *fault)

@@ -14,19 +14,22 @@
 
 #include "core/sim.h"
 #include "sensor/csi2.h"
+#include "sensor/faults.h"
 #include "sensor/i2c.h"
 #include "sensor/mode.h"
 #include "sensor/picture.h"
 
-#define IMX219_ADDRESS   0x10
-#define IMX219_MAX_WIDTH 3280
-#define IMX219_LEAD_ROWS 3
+#define IMX219_ADDRESS      0x10
+#define IMX219_MAX_WIDTH    3280
+#define IMX219_MOST_SURPLUS 20 /* bytes of a line that is too long, which still fit before the next */
+#define IMX219_LEAD_ROWS    3
 
 typedef enum {
     PACKET_LINE,
     PACKET_FRAME_START,
     PACKET_FRAME_END,
     PACKET_EMBEDDED,
+    PACKET_SURPLUS_LINE,
 } packet_kind_t;
 
 /* What the wires do to a packet. */
@@ -40,6 +43,7 @@ typedef struct {
 typedef struct {
     packet_kind_t kind;
     uint32_t line;
+    bool is_odd;        /* in its length, or for being there at all */
     csi2_burst_t burst; /* of length 0 if it never arrives */
 } imx219_packet_t;
 
@@ -72,19 +76,22 @@ typedef struct {
     uint16_t frame_number;
     uint64_t frame_edge; /* of the pixel clock, at which the next frame begins */
     sim_time_t frame_at, row_end;
-    uint32_t row;
+    uint32_t row, end_row, nominal_hz;
+    sensor_faults_t *upsets; /* may be null */
     sched_timer_t frame_timer, row_timer;
 
     packet_fault_t *faults; /* each waits for its victim */
     bool lanes_were_clean;
     size_t fault_count, fault_capacity;
-    uint8_t packet[CSI2_HEADER_BYTES + IMX219_MAX_WIDTH * 5 / 4 + CSI2_CRC_BYTES];
+    uint8_t packet[CSI2_HEADER_BYTES + IMX219_MAX_WIDTH * 5 / 4 + IMX219_MOST_SURPLUS + CSI2_CRC_BYTES];
 } imx219_t;
 
 void imx219_init(imx219_t *chip, sim_t *sim, picture_t *picture);
 void imx219_free(imx219_t *chip);
 i2c_target_t imx219_i2c(imx219_t *chip);
 void imx219_set_reset(imx219_t *chip, bool asserted);
+
+void imx219_follow_halt(imx219_t *chip);
 
 /* It hits the next packet of its kind. */
 void imx219_add_fault(imx219_t *chip, const packet_fault_t *fault);

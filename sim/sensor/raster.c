@@ -12,7 +12,7 @@ static uint32_t probe_data(const void *owner)
 {
     const raster_t *raster = owner;
     uint8_t word[4] = {0};
-    if (raster->line_valid && raster->bytes)
+    if (raster->line_valid && !raster->is_surplus && raster->bytes)
         memcpy(word, raster->bytes + raster->offset, raster->mode.bus_bytes);
     return load_le32(word);
 }
@@ -41,7 +41,18 @@ void raster_start(raster_t *raster, const sensor_mode_t *mode)
 
 void raster_stop(raster_t *raster)
 {
-    raster->running = raster->is_held = false;
+    uint32_t begun =
+        MIN(raster->next_line, raster->mode.shape.height) * image_line_bytes(&raster->mode.shape);
+    uint32_t sent = raster->line_valid && !raster->is_surplus
+                        ? raster->offset + (raster->is_held ? 0 : raster->mode.bus_bytes)
+                        : begun;
+    uint32_t left = image_bytes(&raster->mode.shape) - sent - (begun > sent ? raster->cut_bytes : 0);
+    if (raster->running && raster->frame_valid && raster->faults && left) {
+        faults_note(raster->faults, (clue_t){.kind = CLUE_SENSOR_STOPPED});
+        faults_leave_out(raster->faults, (origin_t){raster->frame, sent, left});
+    }
+    raster->running = raster->is_held = raster->is_surplus = false;
+    raster->surplus_clocks = raster->surplus_lines = 0;
     raster_set_pins(raster, false, false);
 }
 
@@ -52,29 +63,92 @@ static void run_until(raster_t *raster, uint64_t end, bool frame_valid, bool lin
     raster_set_pins(raster, frame_valid, line_valid);
 }
 
+static void begin_line(raster_t *raster)
+{
+    const sensor_mode_t *mode = &raster->mode;
+    uint32_t active = mode_active_clocks(mode), line_bytes = image_line_bytes(&mode->shape), clocks = active;
+    signal_set(&raster->line, raster->next_line);
+    raster->offset = raster->next_line++ * line_bytes;
+    if (raster->faults && raster->faults->line_change)
+        clocks = faults_line_length(raster->faults, mode, mode->bus_bytes,
+                                    (mode->line_clocks - (mode->line_clocks > active)) * mode->bus_bytes) /
+                 mode->bus_bytes;
+    raster->surplus_clocks = MAX(clocks, active) - active;
+    raster->cut_bytes = (active - MIN(clocks, active)) * mode->bus_bytes;
+    if (raster->cut_bytes)
+        faults_leave_out(
+            raster->faults,
+            (origin_t){raster->frame, raster->offset + line_bytes - raster->cut_bytes, raster->cut_bytes});
+    run_until(raster, raster->run_end + MIN(clocks, active), true, true);
+}
+
+static void end_frame(raster_t *raster)
+{
+    const sensor_mode_t *mode = &raster->mode;
+    uint32_t sent = raster->next_line * image_line_bytes(&mode->shape);
+    if (raster->next_line < mode->shape.height)
+        faults_leave_out(raster->faults, (origin_t){raster->frame, sent, image_bytes(&mode->shape) - sent});
+    raster->next_line = mode->shape.height + 1;
+    run_until(raster, (uint64_t)mode->frame_lines * mode->line_clocks, false, false);
+}
+
+static void run_surplus(raster_t *raster, uint32_t clocks)
+{
+    raster->is_surplus = true;
+    raster->surplus_clocks = 0;
+    run_until(raster, raster->run_end + clocks, true, true);
+}
+
+/* Returns whether the frame is to end here. */
+static bool change_length(raster_t *raster)
+{
+    const sensor_mode_t *mode = &raster->mode;
+    uint32_t height = mode->shape.height, most = height + (mode->frame_lines - mode->active_rows) / 2;
+    if (!raster->faults || !faults_frame_is_due(raster->faults, raster->next_line, height))
+        return false;
+    uint32_t lines = faults_frame_length(raster->faults, raster->next_line, height, most);
+    raster->surplus_lines = MAX(lines, height) - height;
+    return lines < height;
+}
+
+static bool begin_frame(raster_t *raster)
+{
+    raster->bytes = raster->begin_frame(raster->owner);
+    if (!raster->bytes)
+        return false;
+    raster->frame++;
+    raster->next_line = 0;
+    raster->run_end = 0;
+    return true;
+}
+
 void raster_next_run(raster_t *raster)
 {
     const sensor_mode_t *mode = &raster->mode;
+    raster->is_surplus = false;
+    if (raster->surplus_clocks) {
+        run_surplus(raster, raster->surplus_clocks);
+        return;
+    }
     bool has_no_blanking = raster->run_end == (uint64_t)mode->frame_lines * mode->line_clocks;
-    if (raster->next_line + has_no_blanking > mode->shape.height) {
-        raster->bytes = raster->begin_frame(raster->owner);
-        if (!raster->bytes) {
-            raster_stop(raster);
-            return;
-        }
-        raster->frame++;
-        raster->next_line = 0;
-        raster->run_end = 0;
+    if (raster->next_line + has_no_blanking > mode->shape.height && !begin_frame(raster)) {
+        raster->frame_valid = false;
+        raster_stop(raster);
+        return;
     }
     uint64_t line_start = mode_line_start(mode, raster->next_line);
+    if (raster->next_line == mode->shape.height)
+        line_start = MAX(line_start, CEIL_DIV(raster->run_end, mode->line_clocks) * mode->line_clocks);
     if (raster->run_end < line_start) {
         run_until(raster, line_start, true, false);
+        if (raster->faults && raster->faults->jitter)
+            raster->run_left += faults_jitter_clocks(raster->faults, mode->pclk_hz);
+    } else if (change_length(raster) || (raster->next_line == mode->shape.height && !raster->surplus_lines)) {
+        end_frame(raster);
     } else if (raster->next_line < mode->shape.height) {
-        signal_set(&raster->line, raster->next_line);
-        raster->offset = raster->next_line++ * image_line_bytes(&mode->shape);
-        run_until(raster, line_start + mode_active_clocks(mode), true, true);
+        begin_line(raster);
     } else {
-        raster->next_line++;
-        run_until(raster, (uint64_t)mode->frame_lines * mode->line_clocks, false, false);
+        raster->surplus_lines--;
+        run_surplus(raster, mode_active_clocks(mode));
     }
 }

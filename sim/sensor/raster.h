@@ -4,12 +4,14 @@
 #pragma once
 
 #include "core/domain.h"
+#include "sensor/faults.h"
 #include "sensor/mode.h"
 
 typedef struct {
     /* Called on the clock that would begin a frame. Returns its bytes, or null to stop. May change `mode`. */
     const uint8_t *(*begin_frame)(void *owner);
     void *owner;
+    sensor_faults_t *faults; /* may be null */
     sensor_mode_t mode;
     bool running;
     int32_t frame; /* the latest begun */
@@ -19,7 +21,10 @@ typedef struct {
     uint64_t run_end;   /* the clock of the frame at which the pins next change */
     uint64_t run_left;  /* clocks before then */
     bool frame_valid, line_valid;
-    bool is_held; /* a source that can wait is keeping its word back */
+    bool is_surplus;                        /* LV is high for words that are no part of the picture */
+    uint32_t surplus_clocks, surplus_lines; /* that are still to come */
+    uint32_t cut_bytes;                     /* from the end of the latest line */
+    bool is_held;                           /* a source that can wait is keeping its word back */
     uint32_t fv_invert, lv_invert;
     signal_t fv, lv; /* levels at the pins */
     signal_t data;
@@ -68,7 +73,7 @@ static inline void raster_advance(raster_t *raster, uint64_t clocks)
 /* The word on the bus. Outside a line the data pins are low, and the word has no origin. */
 static inline origin_t raster_word(const raster_t *raster)
 {
-    return raster->line_valid && !raster->is_held
+    return raster->line_valid && !raster->is_held && !raster->is_surplus
                ? (origin_t){raster->frame, raster->offset, raster->mode.bus_bytes}
                : origin_none(0);
 }

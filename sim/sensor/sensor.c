@@ -14,7 +14,7 @@ static bool is_chosen(sensor_t *sensor, const chosen_mode_t *mode)
 static const sensor_mode_t *own_mode(sensor_t *sensor)
 {
     const sensor_config_t *config = sensor->config;
-    if (sensor->is_gated)
+    if (sensor->is_gated || sensor->faults.is_halted)
         return NULL;
     if (config->model == SENSOR_MT9M114)
         return sensor->mt9m114.streaming ? &sensor->mt9m114.mode : NULL;
@@ -34,7 +34,9 @@ static void end_frame(void *owner)
 static void update_clock(sensor_t *sensor)
 {
     const sensor_mode_t *mode = own_mode(sensor);
-    uint32_t hz = sensor->board_clock_hz ? sensor->board_clock_hz : mode ? mode->pclk_hz : 0;
+    uint32_t hz = sensor->board_clock_hz ? sensor->board_clock_hz
+                  : mode                 ? faults_clock(&sensor->faults, mode->pclk_hz)
+                                         : 0;
     if (hz)
         sensor->raster.mode.pclk_hz = hz;
     domain_set_rate(sensor->domain, hz);
@@ -96,6 +98,8 @@ void sensor_init(sensor_t *sensor, sim_t *sim, const sensor_config_t *config, pi
     raster_init(&sensor->raster, &sim->trace, config->fv_active_low, config->lv_active_low);
     sensor->raster.begin_frame = begin_frame;
     sensor->raster.owner = sensor;
+    sensor->faults = (sensor_faults_t){.ledger = &sim->ledger, .random = config->picture.seed};
+    sensor->raster.faults = &sensor->faults;
     sensor->bus = (i2c_bus_t){.sim = sim, .on_write = start_if_chosen, .owner = sensor};
     sensor->i2c = i2c_bus_target(&sensor->bus);
     for (size_t i = 0; i < config->device_count; i++) {
@@ -107,6 +111,7 @@ void sensor_init(sensor_t *sensor, sim_t *sim, const sensor_config_t *config, pi
         i2c_bus_add(&sensor->bus, mt9m114_i2c(&sensor->mt9m114));
     } else if (config->model == SENSOR_IMX219) {
         imx219_init(&sensor->imx219, sim, picture);
+        sensor->imx219.upsets = &sensor->faults;
         i2c_bus_add(&sensor->bus, imx219_i2c(&sensor->imx219));
     } else if (config->model != SENSOR_NONE && !config->device_count) {
         i2c_bus_add(&sensor->bus, (i2c_target_t){acknowledge, acknowledge, read_zero, NULL});
@@ -155,6 +160,17 @@ void sensor_see_gpio(sensor_t *sensor, unsigned pin, bool level)
     start_if_chosen(sensor);
 }
 
+void sensor_halt(sensor_t *sensor, bool is_halted)
+{
+    if (is_halted == sensor->faults.is_halted)
+        return;
+    sensor->faults.is_halted = is_halted;
+    if (sensor->config->model == SENSOR_IMX219)
+        imx219_follow_halt(&sensor->imx219);
+    else if (sensor->domain)
+        start_or_stop(sensor);
+}
+
 void sensor_set_gated(sensor_t *sensor, bool is_gated)
 {
     if (is_gated != sensor->is_gated) {
@@ -174,7 +190,10 @@ uint32_t sensor_announce_frame(sensor_t *sensor, const sensor_mode_t *mode)
 void sensor_explain_silence(const sensor_t *sensor, text_t *message, text_t *advice)
 {
     sensor_model_t model = sensor->config->model;
-    if (sensor->is_gated) {
+    if (sensor->faults.is_halted) {
+        text_add(message, "the sensor has stopped, with its clock.");
+        text_add(advice, "Check its supply, its input clock and its reset.");
+    } else if (sensor->is_gated) {
         text_add(message, "the MIPI receiver is asleep.");
         text_add(advice, "Check when the firmware wakes it.");
     } else if (sensor->config->mode_count && !sensor->raster.running) {

@@ -62,6 +62,7 @@ typedef struct {
 typedef struct {
     const sensor_config_t *config;
     picture_t *picture;
+    sensor_faults_t faults;
     raster_t raster; /* sources without parallel pins only show their progress here */
     mt9m114_t mt9m114;
     imx219_t imx219;
@@ -91,6 +92,7 @@ void sensor_follow_clock(sensor_t *sensor, uint32_t hz);
 
 void sensor_set_reset(sensor_t *sensor, bool asserted);
 void sensor_see_gpio(sensor_t *sensor, unsigned pin, bool level);
+void sensor_halt(sensor_t *sensor, bool is_halted); /* with its clock, wherever it is */
 void sensor_set_gated(sensor_t *sensor, bool is_gated);
 
 /* For a source that keeps its own time. Returns the index of the picture; the frame is `raster.frame`. */

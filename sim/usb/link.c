@@ -5,6 +5,9 @@
 /* Inferred, well within what devices declare. */
 #define U1_EXIT_TIME (10 * TIME_US)
 #define U2_EXIT_TIME (300 * TIME_US)
+#define RETRY_DELAY  (2 * TIME_US)
+
+#define TRIES 3
 
 void usb_queue_add(usb_queue_t *queue, usb_transfer_t *transfer)
 {
@@ -58,7 +61,7 @@ static void answer_without_data(usb_link_t *link, usb_pipe_t *pipe, usb_reply_t 
 {
     hold_wire(link, pipe, wire_handshake_time(link->speed));
     pipe->ready_at = service_from(pipe, pipe->ready_at);
-    pipe->in_interval = 0;
+    pipe->in_interval = pipe->in_burst = 0;
     if (reply == USB_REPLY_NOT_READY && !pipe->is_isochronous) {
         pipe->refused = true;
         pipe->refused_at = link->sim->sched.now;
@@ -69,13 +72,47 @@ static void answer_without_data(usb_link_t *link, usb_pipe_t *pipe, usb_reply_t 
     link->ends_transfer = true;
 }
 
+static double rate_limit(const usb_link_t *link, const usb_pipe_t *pipe)
+{
+    double host = pipe->interval ? 0 : link->controller->bulk_rate;
+    return host > 0 && link->device_ceiling > 0 ? MIN(host, link->device_ceiling)
+                                                : MAX(host, link->device_ceiling);
+}
+
+/* Returns the time that the failed tries take. */
+static sim_time_t try_until_whole(usb_link_t *link, usb_pipe_t *pipe, sim_time_t duration)
+{
+    unsigned failures = 0, tries = pipe->is_isochronous ? 1 : TRIES;
+    while (failures < tries && random_fraction(&link->random) < link->error_rate)
+        failures++;
+    pipe->errors += failures;
+    if (failures == tries)
+        pipe->queue.first->status = USB_TRANSFER_DAMAGED;
+    return MIN(failures, tries - 1) * (duration + RETRY_DELAY);
+}
+
+static sim_time_t gap_after(const usb_link_t *link, usb_pipe_t *pipe, const usb_packet_t *packet,
+                            bool is_last)
+{
+    if (link->speed != USB_SPEED_SUPER)
+        return link->controller->transaction_gap;
+    pipe->ended_long_burst = ++pipe->in_burst == USB_MAX_BURST && packet->length == pipe->packet_size;
+    if (pipe->in_burst < MIN(packet->burst, pipe->burst) && !packet->ends_burst && !is_last)
+        return 0;
+    pipe->in_burst = 0;
+    return link->controller->burst_gap;
+}
+
 static void carry_data(usb_link_t *link, usb_pipe_t *pipe, const usb_packet_t *packet)
 {
     usb_transfer_t *transfer = pipe->queue.first;
-    sim_time_t duration = wire_packet_time(link->speed, packet->bytes, packet->length);
-    if (link->device_ceiling > 0)
-        duration = MAX(duration, seconds_to_time(packet->length / link->device_ceiling));
-    hold_wire(link, pipe, duration);
+    sim_time_t duration = wire_packet_time(link->speed, packet->bytes, packet->length), retries = 0;
+    if (packet->length && rate_limit(link, pipe) > 0)
+        duration = MAX(duration, seconds_to_time(packet->length / rate_limit(link, pipe)));
+    if (link->error_rate > 0 && pipe->stage)
+        retries = try_until_whole(link, pipe, duration);
+    hold_wire(link, pipe, duration + retries);
+    pipe->retry_time += retries;
     pipe->wire_time += duration;
     pipe->bytes += packet->length;
 
@@ -84,13 +121,15 @@ static void carry_data(usb_link_t *link, usb_pipe_t *pipe, const usb_packet_t *p
         pipe->in_interval = 0;
         pipe->ready_at = service_from(pipe, pipe->ready_at);
         last |= pipe->is_isochronous;
-    } else if (link->speed == USB_SPEED_SUPER && !pipe->is_isochronous) {
-        /* The next packet needs the acknowledgement of the one a whole burst before it. */
-        unsigned window = packet->ends_burst || last ? 1 : MIN(packet->burst, pipe->burst);
-        pipe->packet_ends[pipe->packets % USB_MAX_BURST] = pipe->ready_at;
-        sim_time_t acknowledged =
-            pipe->packet_ends[(pipe->packets + 1 - window) % USB_MAX_BURST] + link->controller->ack_latency;
-        pipe->ready_at = MAX(pipe->ready_at, acknowledged);
+    pipe->in_burst = 0;
+} else {
+        sim_time_t gap = gap_after(link, pipe, packet, last), yielded = 0;
+        if (link->foreign_share > 0 && !pipe->interval)
+            yielded =
+                (sim_time_t)((double)(duration + gap) * link->foreign_share / (1 - link->foreign_share));
+        pipe->ready_at += gap + yielded;
+        pipe->wire_time += gap;
+        pipe->yield_time += yielded;
     }
     pipe->packets++;
     if (transfer->status != USB_TRANSFER_OK || (last && pipe->endpoint))
@@ -191,8 +230,8 @@ static void leave_low_power(usb_link_t *link)
 static void offer_low_power(void *owner)
 {
     usb_link_t *link = owner;
-    if (!link->attached || link->suspended || link->timer.when != TIME_NEVER ||
-        !link->ops->allows_low_power || !link->ops->allows_low_power(link->device, link->allowed_low_power))
+    if (!link->attached || link->suspended || link->timer.when != TIME_NEVER || !link->allowed_low_power ||
+        (link->ops->allows_low_power && !link->ops->allows_low_power(link->device, link->allowed_low_power)))
         return;
     link->low_power = link->allowed_low_power;
     signal_set(&link->state, LINK_LOW_POWER);
@@ -281,7 +320,8 @@ void usb_link_reset(usb_link_t *link, usb_speed_t best)
 void usb_link_ready(usb_link_t *link, uint8_t endpoint)
 {
     sim_time_t now = link->sim->sched.now, interval = link->controller->nak_interval;
-    if (endpoint == 0 && link->low_power) /* a device's driver sees to that much */
+    if (link->low_power &&
+        (endpoint == 0 || !link->ops->allows_low_power)) /* any driver sees to endpoint 0 */
         leave_low_power(link);
     for (usb_pipe_t *pipe = link->pipes; pipe; pipe = pipe->next) {
         if (pipe->endpoint != endpoint || !pipe->refused)
@@ -293,7 +333,8 @@ void usb_link_ready(usb_link_t *link, uint8_t endpoint)
         /* Hi-Speed has no ERDY. The polls in between would all be NAKed, so only the first useful one is run.
          */
         sim_time_t asks_at = link->speed == USB_SPEED_SUPER
-                                 ? now + link->controller->wake_latency
+                                 ? now + link->controller->wake_latency +
+                                       (pipe->ended_long_burst ? link->controller->long_burst_penalty : 0)
                                  : pipe->refused_at + ((now - pipe->refused_at) / interval + 1) * interval;
         pipe->ready_at = MAX(pipe->ready_at, service_from(pipe, asks_at));
         look_for_work(link);
@@ -344,12 +385,21 @@ void usb_link_suspend(usb_link_t *link, bool suspended)
         link->ops->suspend(link->device, suspended);
 }
 
+void usb_link_allow_low_power(usb_link_t *link, unsigned state, sim_time_t after)
+{
+    link->allowed_low_power = link->speed == USB_SPEED_SUPER ? state : 0;
+    link->idle_before_low_power = after;
+    if (link->low_power > state)
+        leave_low_power(link);
+    look_for_work(link);
+}
+
 void usb_cancel(usb_link_t *link, usb_pipe_t *pipe)
 {
     if (link->on_wire == pipe)
         link->ends_transfer = false;
     pipe->refused = pipe->is_ready_unheard = false;
-    pipe->in_interval = 0;
+    pipe->in_interval = pipe->in_burst = 0;
     while (pipe->queue.first) {
         pipe->queue.first->status = USB_TRANSFER_CANCELLED;
         complete_transfer(link, pipe);
@@ -360,6 +410,11 @@ double usb_pipe_ceiling(const usb_link_t *link, const usb_pipe_t *pipe)
 {
     if (pipe->interval)
         return pipe->per_interval * pipe->packet_size / time_seconds(pipe->interval);
-    double wire = wire_ceiling(link->speed, pipe->packet_size, pipe->burst, link->controller->ack_latency);
-    return link->device_ceiling > 0 ? MIN(wire, link->device_ceiling) : wire;
+    sim_time_t packet = wire_packet_time(link->speed, NULL, pipe->packet_size);
+    if (rate_limit(link, pipe) > 0)
+        packet = MAX(packet, seconds_to_time(pipe->packet_size / rate_limit(link, pipe)));
+    if (link->speed != USB_SPEED_SUPER)
+        return wire_packets_in_a_microframe(packet, link->controller->transaction_gap) * pipe->packet_size /
+               time_seconds(USB_BUS_INTERVAL);
+    return pipe->packet_size * pipe->burst / time_seconds(packet * pipe->burst + link->controller->burst_gap);
 }

@@ -8,10 +8,14 @@
 #include "usb/wire.h"
 
 typedef struct {
-    sim_time_t ack_latency;       /* SuperSpeed: from the end of a packet to the next that its ACK allows */
-    sim_time_t wake_latency;      /* from an ERDY, or a transfer for an idle endpoint, to the first packet */
-    sim_time_t nak_interval;      /* Hi-Speed: between polls of an endpoint that NAKs */
-    sim_time_t interrupt_latency; /* from the end of a transfer to its driver */
+    sim_time_t burst_gap;          /* SuperSpeed: from the end of a burst to the next */
+    sim_time_t wake_latency;       /* from an ERDY, or a transfer for an idle endpoint, to the first packet */
+    sim_time_t nak_interval;       /* Hi-Speed: between polls of an endpoint that NAKs */
+    sim_time_t interrupt_latency;  /* from the end of a transfer to its driver */
+    sim_time_t transaction_gap;    /* Hi-Speed: between two transactions */
+    sim_time_t long_burst_penalty; /* on top of wake_latency, when an endpoint runs dry after a burst of 16 */
+    double bulk_rate;              /* bytes a second that it can put into the host's memory; 0 for no limit */
+    uint32_t most_per_interval;    /* isochronous bytes; 0 for no limit */
 } usb_controller_t;
 
 typedef enum {
@@ -19,6 +23,7 @@ typedef enum {
     USB_TRANSFER_STALLED,
     USB_TRANSFER_OVERFLOW, /* a packet did not fit */
     USB_TRANSFER_CANCELLED,
+    USB_TRANSFER_DAMAGED, /* three tries at a packet failed, or the one that an isochronous packet gets */
 } usb_transfer_status_t;
 
 typedef struct usb_transfer {
@@ -61,9 +66,12 @@ typedef struct usb_pipe {
     sim_time_t refused_at;
     bool is_ready_unheard; /* the device has data now, and cannot say so in U1 or U2 */
     sim_time_t ready_at;
-    sim_time_t packet_ends[USB_MAX_BURST];
+    unsigned in_burst; /* packets so far */
+    bool ended_long_burst;
     uint64_t packets, bytes, refusals;
-    sim_time_t wire_time;
+    sim_time_t wire_time, retry_time,
+        yield_time; /* spent on its packets, on repeating them, and on other devices */
+    uint64_t errors;
     sim_time_t silent_since, silent_before; /* when it last stopped asking, and the silences before that */
     signal_t asking;                        /* the host has room for data and is willing to fetch it */
 } usb_pipe_t;
@@ -93,6 +101,9 @@ typedef struct {
     void *host;
     usb_speed_t device_speed; /* the best that the attached device offers */
     double device_ceiling;    /* bytes a second that it can fetch for a packet; 0 for no limit */
+    double foreign_share;     /* of the bus, that other devices take */
+    double error_rate;        /* of data packets */
+    uint64_t random;
     usb_speed_t speed;
     bool attached, unplugged, suspended;
     unsigned low_power, allowed_low_power; /* 1 or 2 for U1 or U2; 0 for neither */
@@ -122,6 +133,8 @@ void usb_submit(usb_link_t *link, usb_pipe_t *pipe, usb_transfer_t *transfer);
 void usb_pause(usb_link_t *link, usb_pipe_t *pipe, bool paused);
 void usb_link_suspend(usb_link_t *link, bool suspended);
 void usb_link_plug(usb_link_t *link, bool is_in, bool has_own_supply);
+
+void usb_link_allow_low_power(usb_link_t *link, unsigned state, sim_time_t after);
 
 /* Completes every queued transfer at once, with what it has got so far. */
 void usb_cancel(usb_link_t *link, usb_pipe_t *pipe);

@@ -29,7 +29,8 @@ typedef struct {
     usb_reply_t (*in)(void *device, uint8_t endpoint, usb_packet_t *packet);
     void (*in_sent)(void *device, uint8_t endpoint);
     usb_reply_t (*out)(void *device, uint8_t endpoint, const uint8_t *bytes, uint32_t length);
-    void (*suspend)(void *device, bool suspended);          /* this and the rest may be null */
-    bool (*allows_low_power)(void *device, unsigned state); /* U1 or U2, which the link then enters */
+    void (*suspend)(void *device, bool suspended); /* this and the rest may be null */
+    bool (*allows_low_power)(
+        void *device, unsigned state); /* U1 or U2. With none, the device wakes the link for its data */
     void (*plug)(void *device, bool is_in, bool has_own_supply);
 } usb_device_ops_t;

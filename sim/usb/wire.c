@@ -68,11 +68,7 @@ sim_time_t wire_earliest_start(usb_speed_t speed, sim_time_t time, uint32_t leng
     return MAX(time, microframe + bits_time(8 * SOF_BYTES));
 }
 
-double wire_ceiling(usb_speed_t speed, uint32_t packet_size, unsigned burst, sim_time_t ack_latency)
+unsigned wire_packets_in_a_microframe(sim_time_t packet, sim_time_t gap)
 {
-    sim_time_t packet = wire_packet_time(speed, NULL, packet_size);
-    if (speed == USB_SPEED_SUPER)
-        return (double)packet_size * burst / time_seconds(MAX(packet * burst, packet + ack_latency));
-    sim_time_t packets = (USB_BUS_INTERVAL - bits_time(8 * SOF_BYTES)) / packet;
-    return (double)(packets * packet_size) / time_seconds(USB_BUS_INTERVAL);
+    return (unsigned)((USB_BUS_INTERVAL - bits_time(8 * SOF_BYTES) + gap) / (packet + gap));
 }

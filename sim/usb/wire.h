@@ -1,5 +1,5 @@
 /* How long packets hold the wire, from the symbol counts of USB 3.0 and the byte budgets of USB 2.0.
- * Left out: errors and retries, hubs, and header credits, which one endpoint never
+ * Left out: hubs, and header credits, which one endpoint never
  * exhausts. SKP ordered sets are charged as their mean share. */
 #pragma once
 
@@ -19,5 +19,4 @@ sim_time_t wire_earliest_start(usb_speed_t speed, sim_time_t time, uint32_t leng
 
 uint32_t wire_stuffed_bits(const uint8_t *bytes, uint32_t length);
 
-/* Bytes a second of back-to-back full packets, with `burst` in flight and acknowledgements that late. */
-double wire_ceiling(usb_speed_t speed, uint32_t packet_size, unsigned burst, sim_time_t ack_latency);
+unsigned wire_packets_in_a_microframe(sim_time_t packet, sim_time_t gap);

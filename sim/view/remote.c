@@ -56,8 +56,11 @@ static void inject_stall(remote_t *remote, sim_time_t duration, text_t *notice)
     }
     scenario_event_t *event = &session->injected[session->injected_count++];
     sim_time_t since = sched_of(remote)->now - tally->start.at;
-    *event = (scenario_event_t){
-        .time = (since / TIME_NS + 1) * TIME_NS, .action = ACTION_HOST_STALL, .duration = duration};
+    *event = (scenario_event_t){.time = (since / TIME_NS + 1) * TIME_NS,
+                                .action = ACTION_CONDITION,
+                                .condition = CONDITION_STALL,
+                                .value = 1,
+                                .duration = duration};
     script_add(&remote->run->script, event);
     text_add(notice, "The host stalls for %s. W saves this as a scenario, and U undoes it.",
              show_time(duration).text);

@@ -121,13 +121,8 @@ Test(own_firmware, a_word_from_the_blanking_is_named_with_its_line)
 /* 16 packets of 1,024 bytes in each of 8,000 intervals a second. */
 Test(own_firmware, an_isochronous_endpoint_carries_what_its_descriptor_reserves)
 {
-    copy_firmware("fx3-stream");
-    patch_firmware("main.c", "CY_U3P_USB_EP_BULK, (packet_size) % 256, (packet_size) / 256, 0",
-                   "CY_U3P_USB_EP_ISO, (packet_size) % 256, (packet_size) / 256, 1");
-    patch_firmware("main.c", ".epType = CY_U3P_USB_EP_BULK", ".isoPkts = 1, .epType = CY_U3P_USB_EP_ISO");
-    patch_firmware("main.c", "ENDPOINT        0x81", "ENDPOINT 0x83");
-    patch_firmware("main.c", "SOCKET_CONS_1", "SOCKET_CONS_3");
-    outcome_t outcome = run_scenario("'firmware': { 'source': 'firmware' }, 'run': { 'time': '10 ms' }",
+    outcome_t outcome = run_scenario("'firmware': { 'builtin': 'fx3-stream', 'defines': { 'TRANSFER_TYPE': 1 "
+                                     "} }, 'run': { 'time': '10 ms' }",
                                      "--pcap usb.pcap --snaplen 16");
     assert_number(outcome, "throughput.bytes_per_s", 16 * 1024 * 8000);
     assert_contains(tshark("usb.transfer_type == 0 && usb.urb_type == 'C'", "usb.iso.iso_len"), "16384\n");

@@ -30,10 +30,10 @@ static void on_frame(void *unused, const host_frame_t *frame)
 static const char *feed(decode_t *decode, uint32_t max_payload, bool keep_bad, const piece_t *pieces,
                         size_t count)
 {
-    ledger_t ledger = {0};
+    sim_t sim = {0};
     assembler_t assembler;
     uvc_decoder_t decoder;
-    assembler_init(&assembler, &ledger);
+    assembler_init(&assembler, &sim);
     assembler_set_capacity(&assembler, 300);
     assembler.on_frame = on_frame;
     uvc_decoder_init(&decoder, &assembler, max_payload, 64);

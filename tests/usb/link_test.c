@@ -6,7 +6,7 @@
 #define ENDPOINT 0x81
 
 static const usb_controller_t controller = {
-    .ack_latency = TIME_US, .wake_latency = 2 * TIME_US, .nak_interval = 10 * TIME_US};
+    .burst_gap = TIME_US, .wake_latency = 2 * TIME_US, .nak_interval = 10 * TIME_US};
 static sim_t sim;
 static usb_link_t link;
 static usb_pipe_t pipe;
@@ -80,12 +80,12 @@ static double microseconds(sim_time_t time)
 /* 20 header, 12 framing and 16 link command symbols at 2 ns, and 2 of SKP for each 354. */
 static const double packet_us = (1024 + 48) * 0.002 * 356 / 354;
 
-Test(link, a_burst_of_16_runs_back_to_back_at_475_megabytes_a_second)
+Test(link, a_burst_of_16_runs_back_to_back_and_a_gap_follows_it)
 {
     start(USB_SPEED_SUPER, 16, 100 * 1024, UINT32_MAX);
     run_for(TIME_MS);
-    cr_assert_float_eq(microseconds(transfer.done_at), 2 + 100 * packet_us, 0.001);
-    cr_assert_float_eq(usb_pipe_ceiling(&link, &pipe), 474.9e6, 0.05e6);
+    cr_assert_float_eq(microseconds(transfer.done_at), 2 + 100 * packet_us + 6 * 1, 0.001);
+    cr_assert_float_eq(usb_pipe_ceiling(&link, &pipe), 16 * 1024 / (16 * packet_us + 1) * 1e6, 0.05e6);
 }
 
 Test(link, without_bursts_each_packet_waits_for_the_acknowledgement_before_it)

@@ -263,8 +263,19 @@ static void on_suspend(void *device, bool suspended)
     usb23_device_event(device, suspended ? DEVICE_EVENT_SUSPEND : DEVICE_EVENT_WAKEUP, state);
 }
 
-const usb_device_ops_t usb23_device_ops = {on_reset, on_setup,   on_status, on_in, on_in_sent,
-                                           on_out,   on_suspend, NULL,      NULL};
+/* The evaluation board has a supply of its own. */
+static void on_plug(void *device, bool is_in, bool has_own_supply)
+{
+    usb23_t *usb = device;
+    (void)has_own_supply;
+    if (is_in)
+        usb_link_attach(usb->link, &usb23_device_ops, usb, usb->link->device_speed);
+    else
+        usb23_device_event(usb, DEVICE_EVENT_DISCONNECT, 0);
+}
+
+const usb_device_ops_t usb23_device_ops = {on_reset, on_setup,   on_status, on_in,  on_in_sent,
+                                           on_out,   on_suspend, NULL,      on_plug};
 
 void usb23_tell_link(usb23_t *usb, const usb23_endpoint_t *endpoint)
 {

@@ -159,7 +159,8 @@ static void run_ahead(void *owner)
     if (is_line)
         framer_expect_line(&front->framer);
     front->was_decoded = false;
-    if (!front->packet_is_new || !front->is_at_rest || !front_take_packet_whole(front, last))
+    if (!front->packet_is_new || front->packet.is_odd || !front->is_at_rest ||
+        !front_take_packet_whole(front, last))
         tick_through(front, base + 1, last);
     front->packet_is_new = false;
     if (is_line)

@@ -51,6 +51,15 @@ static void check_buffer_count(gpif_t *gpif, const dma_socket_t *socket, origin_
                                              early ? last->done : 0, ring->capacity});
 }
 
+/* How many words it takes in a row, at a clock that is faster than it can store them. */
+static uint64_t longest_run(const gpif_t *gpif)
+{
+    uint32_t hz = gpif->domain.clock.hz;
+    if (gpif->bus_bytes < 4 || !gpif->most_words_hz || hz <= gpif->most_words_hz)
+        return DOMAIN_FOREVER;
+    return (uint64_t)GPIF_FIFO_WORDS * hz / (hz - gpif->most_words_hz);
+}
+
 static void push_latch(gpif_t *gpif, unsigned thread)
 {
     dma_socket_t *socket = gpif->sockets[thread];
@@ -60,6 +69,13 @@ static void push_latch(gpif_t *gpif, unsigned thread)
     gpif->last_written = socket;
     gpif->last_write_filled = false;
 
+    if (++gpif->words_in_a_row > longest_run(gpif)) {
+        gpif->words_in_a_row = 0;
+        ledger_note(&gpif->sim->ledger, (clue_t){CLUE_BRIDGE_TOO_SLOW, .actual = gpif->most_words_hz});
+        stage_drop(&gpif->stage, origin, DROP_TOO_FAST);
+        report_error(gpif, ERROR_WRITE | (ERROR_OVERRUN + thread));
+        return;
+    }
     uint32_t written = dma_can_write(socket) ? MIN(gpif->bus_bytes, dma_room(socket)) : 0;
     if (written) {
         if (gpif->stored_picture && origin.frame == NO_FRAME)
@@ -250,6 +266,8 @@ static bool run_clock(gpif_t *gpif)
     unsigned thread = gpif_selected_thread(gpif, betas);
     if (betas & BETA_PUSH)
         push_latch(gpif, thread);
+    else
+        gpif->words_in_a_row = 0;
     /* A commit on the word that fills the buffer finds it closed already. */
     if (betas & BETA_COMMIT && dma_can_write(gpif->sockets[thread]))
         dma_end_packet(gpif->sockets[thread]);
@@ -360,6 +378,9 @@ static uint64_t quiet_clocks(void *model)
         return clocks;
     if (!sampling)
         return 0;
+    clocks = gpif->words_in_a_row
+                 ? MIN(clocks, longest_run(gpif) - MIN(gpif->words_in_a_row, longest_run(gpif)))
+                 : 0;
     const dma_socket_t *socket = gpif->last_written;
     return dma_can_write(socket) ? MIN(clocks, clocks_short_of_a_flag(gpif, socket)) : clocks;
 }
@@ -417,6 +438,7 @@ static void advance_with_source(gpif_t *gpif, uint64_t clocks)
 static void advance(void *model, uint64_t clocks)
 {
     gpif_t *gpif = model;
+    gpif->words_in_a_row += gpif->running && gpif->betas & BETA_PUSH ? clocks : 0;
     if (gpif->wiring.is_on_demand)
         advance_on_demand(gpif, clocks);
     else

@@ -10,9 +10,10 @@
 #include "fx3/gpif/tables.h"
 #include "sensor/fifo_master.h"
 
-#define GPIF_PIN_LV   11
-#define GPIF_PIN_FV   12
-#define GPIF_NO_STATE 256
+#define GPIF_PIN_LV     11
+#define GPIF_PIN_FV     12
+#define GPIF_FIFO_WORDS 16 /* inferred */
+#define GPIF_NO_STATE   256
 
 typedef struct {
     gpif_counter_config_t config;
@@ -38,6 +39,8 @@ typedef struct {
     stage_t stage;
     void (*raise)(void *owner);
     void *owner;
+    uint32_t most_words_hz; /* that it can store; 0 for no limit */
+    uint64_t words_in_a_row;
     uint32_t connected_bytes; /* of the data bus, as the I/O matrix allows */
 
     gpif_tables_t tables;

@@ -18,7 +18,7 @@ enum {
     COST_TICK = 100,
     COST_BYTE_COPY = 4, /* for each byte: the SDK copies them one by one */
 
-    COST_DMA_MESSAGE = 800, /* the driver thread, for each buffer: (a), (b) */
+    COST_DMA_MESSAGE = 1050, /* the driver thread, for each buffer: (a), (b) */
     COST_DMA_GET = 1000,
     COST_DMA_COMMIT = 1800,
     COST_DMA_PER_DESCRIPTOR = 200, /* in a reset */

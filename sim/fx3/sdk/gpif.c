@@ -65,6 +65,7 @@ void pib_driver_start(void)
 
 CyU3PReturnStatus_t pib_start(const CyU3PPibClock_t *clock)
 {
+    sdk->gpif->most_words_hz = sdk->system_hz / 4;
     if (!clock)
         return CY_U3P_ERROR_NULL_POINTER;
     if (sdk->pib.clock_hz)

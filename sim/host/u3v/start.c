@@ -117,6 +117,7 @@ static void load_xml(host_t *host, uint64_t manifest)
     uint64_t size = load_le64(entry + 16);
     if (size == 0 || size > XML_MAX_BYTES)
         host_give_up(host, "the manifest gives the XML file a size of %lu bytes", size);
+    free(host->download);
     host->download = must_alloc(size, 1);
     require(host, false, load_le64(entry + 8), host->download, (uint32_t)size);
     *genicam = (genicam_t){.access = gencp_access, .device = host};
@@ -168,7 +169,8 @@ static void listen_for_events(host_t *host, uint64_t sbrm)
     u3v_t *u3v = host->u3v;
     host_open_pipe(host, &u3v->events, require_endpoint(host, VISION_EVENT, USB_DIR_IN), "event_pending");
     u3v->events.completed = on_event;
-    u3v->event_transfer = (usb_transfer_t){.bytes = u3v->event, .size = sizeof u3v->event};
+    u3v->event_transfer.bytes = u3v->event;
+    u3v->event_transfer.size = sizeof u3v->event;
     write_register(host, read_register(host, sbrm + SBRM_EIRM, 8) + EIRM_CONTROL, 1);
     usb_submit(host->link, &u3v->events, &u3v->event_transfer);
 }
@@ -264,8 +266,7 @@ void u3v_start_acquisition(host_t *host)
     u3v->stream.assembler = &host->assembler;
     u3v->stream.mode = &u3v->mode;
     u3v->stream.is_async = !config->sync_reads;
-    stream_plan_t plan =
-        u3v_stream_begin(&u3v->stream, config->buffers ? config->buffers : DEFAULT_BUFFERS, u3v->timeout);
+    stream_plan_t plan = u3v_stream_begin(&u3v->stream, host->assembler.buffers, u3v->timeout);
     stream_start(&host->stream, require_endpoint(host, VISION_STREAM, USB_DIR_IN), &plan);
     host_note_start(host);
     require_feature(host, "AcquisitionStart", true);
@@ -282,10 +283,13 @@ void u3v_stop_acquisition(host_t *host)
 
 static void bind(host_t *host)
 {
-    host->blames_scenario = host->u3v;
-    if (host->u3v)
-        host_give_up(host, "the u3v driver does not open a camera a second time");
-    host->u3v = must_alloc(1, sizeof *host->u3v);
+    if (host->u3v) { /* its pipes stay on the link */
+        u3v_stream_end(&host->u3v->stream);
+        genicam_free(&host->u3v->genicam);
+        host->u3v->genicam = (genicam_t){0};
+    } else {
+        host->u3v = must_alloc(1, sizeof *host->u3v);
+    }
     open_control_channel(host);
     uint16_t endpoint = require_endpoint(host, VISION_STREAM, USB_DIR_IN)->address;
     uint64_t sbrm = bootstrap(host);
@@ -302,7 +306,10 @@ static void bind(host_t *host)
         host_give_up(host, "host.features.%s: %s", failed, genicam->error.chars);
 }
 
-const driver_ops_t u3v_driver = {.bind = bind, .start = u3v_start_acquisition, .stop = u3v_stop_acquisition};
+const driver_ops_t u3v_driver = {.bind = bind,
+                                 .start = u3v_start_acquisition,
+                                 .stop = u3v_stop_acquisition,
+                                 .usual_buffers = DEFAULT_BUFFERS};
 
 void u3v_free(u3v_t *u3v)
 {
