@@ -38,9 +38,25 @@ static bool note_packet(fx3_usb_t *usb, fx3_endpoint_t *endpoint, uint32_t lengt
     return is_short;
 }
 
+static void end_request(fx3_usb_t *usb)
+{
+    usb->control.sequence++;
+    if (usb->control.data)
+        interrupt(usb, USB_INTERRUPT_DATA_DONE);
+    usb->control.data = NULL;
+}
+
+static void finish_data(fx3_usb_t *usb)
+{
+    usb->control.data->is_finished = true;
+    usb->control.data = NULL;
+    interrupt(usb, USB_INTERRUPT_DATA_DONE);
+}
+
 static void on_reset(void *device, usb_speed_t speed)
 {
     fx3_usb_t *usb = device;
+    end_request(usb);
     usb->speed = speed;
     usb->address = 0;
     interrupt(usb, USB_INTERRUPT_RESET);
@@ -51,8 +67,9 @@ static void on_setup(void *device, const usb_setup_t *setup)
     fx3_usb_t *usb = device;
     fx3_control_t *control = &usb->control;
     control->setup = *setup;
-    control->sequence++;
-    control->stalled = control->sending = control->receiving = false;
+    end_request(usb);
+    control->left = setup->length;
+    control->stalled = false;
     control->status_released = setup->type == USB_TO_DEVICE && setup->request == USB_SET_ADDRESS;
     if (control->status_released) /* the hardware does this one alone */
         usb->address = (uint8_t)setup->value;
@@ -75,28 +92,29 @@ static usb_reply_t on_status(void *device)
 static usb_reply_t control_in(fx3_usb_t *usb, usb_packet_t *packet)
 {
     fx3_control_t *control = &usb->control;
-    if (control->stalled || !control->sending)
+    fx3_data_t *data = control->data;
+    if (control->stalled || !data || !data->sends)
         return control->stalled ? USB_REPLY_STALL : USB_REPLY_NOT_READY;
-    packet->bytes = control->in_bytes + control->done;
-    packet->length = MIN(control->length - control->done, usb_control_packet_size(usb->speed));
-    control->done += packet->length;
-    control->owes_zlp &= packet->length != 0;
+    packet->bytes = data->bytes + data->done;
+    packet->length = MIN(data->length - data->done, usb_control_packet_size(usb->speed));
+    data->done += packet->length;
+    data->owes_zlp &= packet->length != 0;
+    control->left = packet->length < usb_control_packet_size(usb->speed) ? 0 : control->left - packet->length;
     return USB_REPLY_OK;
 }
 
 static usb_reply_t control_out(fx3_usb_t *usb, const uint8_t *bytes, uint32_t length)
 {
     fx3_control_t *control = &usb->control;
-    if (control->stalled || !control->receiving)
+    fx3_data_t *data = control->data;
+    if (control->stalled || !data || data->sends)
         return control->stalled ? USB_REPLY_STALL : USB_REPLY_NOT_READY;
-    uint32_t kept = MIN(length, control->length - control->done);
-    memcpy(control->out_bytes + control->done, bytes, kept);
-    control->done += kept;
-    if (control->done == control->length || length < usb_control_packet_size(usb->speed)) {
-        control->receiving = false;
-        control->received = control->done;
-        interrupt(usb, USB_INTERRUPT_DATA_DONE);
-    }
+    uint32_t kept = MIN(length, data->length - data->done);
+    memcpy(data->bytes + data->done, bytes, kept);
+    data->done += kept;
+    control->left -= MIN(control->left, length);
+    if (data->done == data->length || length < usb_control_packet_size(usb->speed))
+        finish_data(usb);
     return USB_REPLY_OK;
 }
 
@@ -133,15 +151,14 @@ static usb_reply_t on_in(void *device, uint8_t address, usb_packet_t *packet)
 static void on_in_sent(void *device, uint8_t address)
 {
     fx3_usb_t *usb = device;
-    fx3_control_t *control = &usb->control;
+    const fx3_data_t *data = usb->control.data;
     if (address != USB_DIR_IN) {
         /* A reset may have taken the buffer away while its last packet was on the wire. */
         dma_socket_t *socket = socket_of(usb, address);
         if (usb->sending_last && dma_can_read(socket) && dma_room(socket) == 0)
             dma_close_buffer(socket);
-    } else if (control->sending && control->done == control->length && !control->owes_zlp) {
-        control->sending = false;
-        interrupt(usb, USB_INTERRUPT_DATA_DONE);
+    } else if (data && data->sends && data->done == data->length && !data->owes_zlp) {
+        finish_data(usb);
     }
 }
 
@@ -155,6 +172,8 @@ static usb_reply_t on_out(void *device, uint8_t address, const uint8_t *bytes, u
     usb_reply_t reply = readiness(usb, endpoint, dma_can_write(socket));
     if (reply != USB_REPLY_OK)
         return reply;
+    if (socket->finite && !socket->counts_buffers && socket->length == socket->remaining)
+        length = MIN(length, dma_room(socket)); /* the transfer ends within this packet */
     if (length > dma_room(socket)) {
         sim_fail(usb->dma->sim, CAUSE_FIRMWARE_FAULT,
                  "Make the channel's buffers a multiple of the endpoint's packet size.",
@@ -190,7 +209,7 @@ static void on_plug(void *device, bool is_in, bool has_own_supply)
         return;
     }
     usb->speed = USB_SPEED_NONE;
-    usb->control.sequence++;
+    end_request(usb);
     interrupt(usb, is_in ? USB_INTERRUPT_PLUGGED : USB_INTERRUPT_UNPLUGGED);
     fx3_usb_connect(usb, usb->offered);
 }
@@ -218,7 +237,7 @@ void fx3_usb_connect(fx3_usb_t *usb, usb_speed_t best)
         return;
     }
     usb->speed = USB_SPEED_NONE;
-    usb->control.sequence++;
+    end_request(usb);
     usb_link_detach(usb->link);
 }
 

@@ -35,14 +35,20 @@ typedef struct {
     unsigned burst;
 } fx3_endpoint_t;
 
+/* What one call sends or receives on endpoint 0. A request's data may take several. It belongs to the thread
+ * that waits for it, which may wake only after the next request has begun. */
+typedef struct {
+    bool sends, owes_zlp, is_finished;
+    uint32_t length, done;
+    uint8_t *bytes;
+} fx3_data_t;
+
 typedef struct {
     usb_setup_t setup;
-    uint32_t sequence; /* counts setup packets */
+    uint32_t sequence; /* counts setup packets, and whatever else ends a request */
     bool stalled, status_released;
-    bool sending, receiving, owes_zlp;
-    uint32_t length, done;
-    uint32_t received; /* this and `out_bytes` outlast the request, for a thread that wakes late */
-    uint8_t in_bytes[UINT16_MAX], out_bytes[UINT16_MAX];
+    uint32_t left;    /* of the request's data */
+    fx3_data_t *data; /* null once it is finished or abandoned */
 } fx3_control_t;
 
 typedef struct {

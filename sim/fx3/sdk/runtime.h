@@ -299,9 +299,10 @@ void usb_driver_start(void);
 
 /* Endpoint 0, for the driver's own answers and for the firmware's. */
 CyU3PReturnStatus_t usb_send_reply(const uint8_t *bytes, uint32_t length, bool add_zlp);
-CyU3PReturnStatus_t usb_receive_request_data(uint8_t *bytes, uint32_t room);
+CyU3PReturnStatus_t usb_receive_request_data(uint8_t *bytes, uint32_t room, uint16_t *count);
 void usb_finish_request(bool stall);
 CyU3PReturnStatus_t usb_check_connected(CyU3PReturnStatus_t otherwise);
+CyU3PReturnStatus_t usb_check_unconnected(void);
 CyU3PUsbLinkPowerMode usb_link_power(void);
 
 uint16_t dma_take_descriptor(void); /* number 0 is reserved, so that means that none is left */

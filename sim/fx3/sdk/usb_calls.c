@@ -67,13 +67,20 @@ CyBool_t CyU3PGetConnectState(void)
     return sdk->usb->link->attached;
 }
 
+CyU3PReturnStatus_t usb_check_unconnected(void)
+{
+    if (!sdk->usb_driver.started)
+        return CY_U3P_ERROR_NOT_STARTED;
+    return sdk->usb_driver.connected ? CY_U3P_ERROR_INVALID_SEQUENCE : CY_U3P_SUCCESS;
+}
+
 CyU3PReturnStatus_t CyU3PUsbControlUsb2Support(CyBool_t enable)
 {
     SDK_CALL(COST_BASIC_BLOCK);
-    if (sdk->usb_driver.connected)
-        return CY_U3P_ERROR_INVALID_SEQUENCE;
-    sdk->usb_driver.forbids_usb2 = !enable;
-    return CY_U3P_SUCCESS;
+    CyU3PReturnStatus_t status = usb_check_unconnected();
+    if (status == CY_U3P_SUCCESS)
+        sdk->usb_driver.forbids_usb2 = !enable;
+    return status;
 }
 
 static void on_bus_interval(void *unused)
@@ -91,10 +98,12 @@ CyU3PReturnStatus_t CyU3PUsbEnableITPEvent(CyBool_t enable)
 {
     SDK_CALL(COST_REGISTER_CALL);
     sched_t *sched = &sdk->sim->sched;
+    if (!sdk->usb_driver.started)
+        return CY_U3P_ERROR_NOT_STARTED;
     sdk_add_timer(&sdk->usb_driver.bus_interval, on_bus_interval, NULL);
     sched_arm(sched, &sdk->usb_driver.bus_interval,
               enable ? (sched->now / USB_BUS_INTERVAL + 1) * USB_BUS_INTERVAL : TIME_NEVER);
-    return sdk->usb_driver.started ? CY_U3P_SUCCESS : CY_U3P_ERROR_NOT_STARTED;
+    return CY_U3P_SUCCESS;
 }
 
 CyU3PUSBSpeed_t CyU3PUsbGetSpeed(void)
@@ -178,11 +187,8 @@ CyU3PReturnStatus_t CyU3PUsbGetEP0Data(uint16_t room, uint8_t *bytes, uint16_t *
         return CY_U3P_ERROR_NOT_STARTED;
     if (!bytes)
         return CY_U3P_ERROR_BAD_ARGUMENT;
-    CyU3PReturnStatus_t status = usb_receive_request_data(
-        sdk_checked(bytes, CEIL_DIV((uint32_t)room, 16) * 16), CEIL_DIV((uint32_t)room, 16) * 16);
-    if (status == CY_U3P_SUCCESS && count)
-        *count = (uint16_t)sdk->usb->control.received;
-    return status;
+    uint32_t rounded = CEIL_DIV((uint32_t)room, 16) * 16;
+    return usb_receive_request_data(sdk_checked(bytes, rounded), rounded, count);
 }
 
 void CyU3PUsbAckSetup(void)
@@ -217,6 +223,11 @@ CyU3PReturnStatus_t CyU3PSetEpConfig(uint8_t address, CyU3PEpConfig_t *config)
                            config->burstLen > (packet_size == LARGEST_PACKET ? USB_MAX_BURST : 1)))
         return sdk_refuse(CY_U3P_ERROR_BAD_ARGUMENT,
                           "packets have at most 1024 bytes, and only those can come in bursts, of up to 16");
+    unsigned number = address & USB_ENDPOINT_NUMBER;
+    if (config->enable && config->epType == CY_U3P_USB_EP_ISO && config->isoPkts > 1 && number != 3 &&
+        number != 7)
+        return sdk_refuse(CY_U3P_ERROR_INVALID_CONFIGURATION,
+                          "only endpoints 3 and 7 can have an isoPkts above 1");
     endpoint->enabled = config->enable;
     endpoint->is_bulk = config->epType == CY_U3P_USB_EP_BULK;
     endpoint->packet_size = packet_size;
@@ -321,12 +332,20 @@ CyU3PReturnStatus_t CyU3PSetEpPacketSize(uint8_t address, uint16_t size)
     return status;
 }
 
+static fx3_endpoint_t *find_super_endpoint(uint8_t address, CyU3PReturnStatus_t *status)
+{
+    fx3_endpoint_t *endpoint = find_endpoint(address, status);
+    if (*status != CY_U3P_ERROR_BAD_ARGUMENT && sdk->usb->speed != USB_SPEED_SUPER)
+        *status = CY_U3P_ERROR_INVALID_SEQUENCE;
+    return *status == CY_U3P_SUCCESS ? endpoint : NULL;
+}
+
 /* The host does not check these numbers. */
 CyU3PReturnStatus_t CyU3PUsbGetEpSeqNum(uint8_t address, uint8_t *number)
 {
     SDK_CALL(COST_REGISTER_CALL);
     CyU3PReturnStatus_t status = CY_U3P_ERROR_BAD_ARGUMENT;
-    const fx3_endpoint_t *endpoint = number ? find_endpoint(address, &status) : NULL;
+    const fx3_endpoint_t *endpoint = number ? find_super_endpoint(address, &status) : NULL;
     if (endpoint)
         *number = endpoint->sequence;
     return status;
@@ -336,7 +355,7 @@ CyU3PReturnStatus_t CyU3PUsbSetEpSeqNum(uint8_t address, uint8_t number)
 {
     SDK_CALL(COST_REGISTER_CALL);
     CyU3PReturnStatus_t status = CY_U3P_ERROR_BAD_ARGUMENT;
-    fx3_endpoint_t *endpoint = number < 32 ? find_endpoint(address, &status) : NULL;
+    fx3_endpoint_t *endpoint = number < 32 ? find_super_endpoint(address, &status) : NULL;
     if (endpoint)
         endpoint->sequence = number;
     return status;
@@ -359,7 +378,7 @@ CyU3PReturnStatus_t CyU3PUsbGetErrorCounts(uint16_t *physical, uint16_t *link)
     if (!physical || !link)
         return CY_U3P_ERROR_BAD_ARGUMENT;
     *physical = *link = 0;
-    return usb_check_connected(CY_U3P_ERROR_NOT_CONFIGURED);
+    return sdk->usb->speed == USB_SPEED_SUPER ? CY_U3P_SUCCESS : CY_U3P_ERROR_INVALID_SEQUENCE;
 }
 
 void CyU3PUsbInitEventLog(uint8_t *log, uint32_t size)

@@ -3,6 +3,7 @@
 #include "fx3/sdk/runtime.h"
 
 #define CONTROL_TIMEOUT_TICKS 5000
+#define SELF_POWERED          0x40 /* in bmAttributes */
 
 enum { /* the SDK's codes for the event log */
     LOG_VBUS_OFF = 0x01,
@@ -45,43 +46,46 @@ void usb_finish_request(bool stall)
     fx3_usb_changed(sdk->usb, 0);
 }
 
-static CyU3PReturnStatus_t run_data_stage(bool *busy, uint32_t length)
+static CyU3PReturnStatus_t move_data(fx3_data_t *data)
 {
     fx3_control_t *control = &sdk->usb->control;
-    control->length = length;
-    control->done = 0;
-    *busy = true;
+    if (!os_may_block())
+        return sdk_refuse(CY_U3P_ERROR_MUTEX_FAILURE,
+                          "endpoint 0 cannot be awaited in an interrupt or a timer function");
+    bool is_wanted = control->left;
+    control->data = is_wanted ? data : NULL;
     usb_finish_request(false);
-    uint64_t deadline = os_deadline(CONTROL_TIMEOUT_TICKS);
-    while (*busy && !is_superseded())
-        if (!os_wait(control, deadline))
+    for (uint64_t deadline = os_deadline(CONTROL_TIMEOUT_TICKS); control->data == data;) {
+        if (!os_wait(control, deadline) && control->data == data) {
+            control->data = NULL;
             return CY_U3P_ERROR_TIMEOUT;
-    return CY_U3P_SUCCESS;
+        }
+    }
+    return data->is_finished || !is_wanted ? CY_U3P_SUCCESS : CY_U3P_ERROR_ABORTED;
 }
 
 CyU3PReturnStatus_t usb_send_reply(const uint8_t *bytes, uint32_t length, bool add_zlp)
 {
-    fx3_control_t *control = &sdk->usb->control;
+    uint32_t left = sdk->usb->control.left;
+    uint8_t copy[UINT16_MAX];
     if (is_superseded())
         return CY_U3P_SUCCESS;
-    length = MIN(length, control->setup.length);
-    if (length)
-        memcpy(control->in_bytes, bytes, length);
-    control->owes_zlp =
-        add_zlp && length < control->setup.length && length % usb_control_packet_size(sdk->usb->speed) == 0;
-    return run_data_stage(&control->sending, length);
+    length = MIN(length, left);
+    return move_data(&(fx3_data_t){.sends = true,
+                                   .owes_zlp = add_zlp && length < left &&
+                                               length % usb_control_packet_size(sdk->usb->speed) == 0,
+                                   .length = length,
+                                   .bytes = memcpy(copy, bytes, length)});
 }
 
-CyU3PReturnStatus_t usb_receive_request_data(uint8_t *bytes, uint32_t room)
+CyU3PReturnStatus_t usb_receive_request_data(uint8_t *bytes, uint32_t room, uint16_t *count)
 {
-    fx3_control_t *control = &sdk->usb->control;
-    if (is_superseded())
-        return CY_U3P_ERROR_XFER_CANCELLED;
-    control->received = 0;
-    CyU3PReturnStatus_t status = run_data_stage(&control->receiving, MIN(room, control->setup.length));
-    if (status == CY_U3P_SUCCESS && control->received == 0 && is_superseded())
-        return CY_U3P_ERROR_XFER_CANCELLED;
-    memcpy(bytes, control->out_bytes, control->received);
+    uint8_t copy[UINT16_MAX];
+    fx3_data_t data = {.length = MIN(room, sdk->usb->control.left), .bytes = copy};
+    CyU3PReturnStatus_t status = is_superseded() ? CY_U3P_ERROR_XFER_CANCELLED : move_data(&data);
+    memcpy(bytes, copy, data.done);
+    if (count)
+        *count = (uint16_t)data.done;
     return status;
 }
 
@@ -90,6 +94,30 @@ static void tell_firmware(CyU3PUsbEventType_t event, uint16_t data)
     if (sdk->usb_driver.on_event)
         sdk->usb_driver.on_event(event, data);
     cpu_left_firmware(sdk->cpu);
+}
+
+static const uint8_t *current_configuration(void)
+{
+    return sdk->usb_driver
+        .descriptors[is_super() ? CY_U3P_USB_SET_SS_CONFIG_DESCR : CY_U3P_USB_SET_HS_CONFIG_DESCR];
+}
+
+static bool send_other_speed(void)
+{
+    const uint8_t *full_speed = sdk->usb_driver.descriptors[CY_U3P_USB_SET_FS_CONFIG_DESCR];
+    uint8_t bytes[UINT16_MAX];
+    if (!full_speed || is_super())
+        return false;
+    memcpy(bytes, full_speed, load_le16(full_speed + 2));
+    bytes[1] = CY_U3P_USB_OTHERSPEED_DESCR;
+    usb_send_reply(bytes, load_le16(full_speed + 2), true);
+    return true;
+}
+
+static uint8_t device_status(void)
+{
+    const uint8_t *configuration = current_configuration();
+    return (uint8_t)(sdk->usb_driver.status | (configuration && configuration[7] & SELF_POWERED));
 }
 
 static bool send_descriptor(uint8_t type, uint8_t index)
@@ -101,8 +129,9 @@ static bool send_descriptor(uint8_t type, uint8_t index)
         descriptor =
             driver->descriptors[super ? CY_U3P_USB_SET_SS_DEVICE_DESCR : CY_U3P_USB_SET_HS_DEVICE_DESCR];
     else if (type == USB_DESCRIPTOR_CONFIGURATION && index == 0)
-        descriptor =
-            driver->descriptors[super ? CY_U3P_USB_SET_SS_CONFIG_DESCR : CY_U3P_USB_SET_HS_CONFIG_DESCR];
+        descriptor = current_configuration();
+    else if (type == CY_U3P_USB_OTHERSPEED_DESCR && index == 0)
+        return send_other_speed();
     else if (type == USB_DESCRIPTOR_STRING && index < COUNT_OF(driver->strings))
         descriptor = driver->strings[index];
     else if (type == USB_DESCRIPTOR_QUALIFIER && !super)
@@ -121,7 +150,9 @@ static void set_feature(const usb_setup_t *setup)
     uint8_t target = (uint8_t)setup->index;
     bool sets = setup->request == USB_SET_FEATURE;
     if (setup->type == USB_TO_ENDPOINT) {
-        fx3_usb_endpoint(sdk->usb, target)->stalled = sets;
+        fx3_endpoint_t *endpoint = fx3_usb_endpoint(sdk->usb, target);
+        endpoint->stalled = sets;
+        endpoint->sequence = sets ? endpoint->sequence : 0;
         fx3_usb_changed(sdk->usb, target);
     } else if (setup->type == USB_TO_DEVICE) {
         unsigned bit = setup->value == USB_FEATURE_REMOTE_WAKEUP ? 2
@@ -136,7 +167,7 @@ static void set_feature(const usb_setup_t *setup)
 static void take_exit_latency(void)
 {
     uint8_t bytes[8] = {0};
-    usb_receive_request_data(bytes, sizeof bytes);
+    usb_receive_request_data(bytes, sizeof bytes, NULL);
     sdk->usb_driver.exit_latency = load_le32(bytes);
     tell_firmware(CY_U3P_USB_EVENT_SET_SEL, 0);
 }
@@ -152,7 +183,7 @@ static bool answer_standard_request(const usb_setup_t *setup)
         return send_descriptor((uint8_t)(setup->value >> 8), (uint8_t)setup->value);
     case USB_GET_STATUS:
         usb_send_reply((const uint8_t[]){to_endpoint ? fx3_usb_endpoint(sdk->usb, target)->stalled
-                                         : setup->type == USB_DIR_IN ? (uint8_t)driver->status
+                                         : setup->type == USB_DIR_IN ? device_status()
                                                                      : 0,
                                          0},
                        2, false);
@@ -167,6 +198,7 @@ static bool answer_standard_request(const usb_setup_t *setup)
         if (setup->value > 1)
             return false;
         driver->configuration = (uint8_t)setup->value;
+        memset(driver->alternates, 0, sizeof driver->alternates);
         usb_log(is_super() ? LOG_SUPER_CONFIGURED : LOG_HIGH_CONFIGURED);
         tell_firmware(CY_U3P_USB_EVENT_SETCONF, setup->value);
         break;

@@ -1,8 +1,6 @@
 /* The USB calls on link power and remote wake-up. */
 #include "fx3/sdk/runtime.h"
 
-#define FUNCTION_WAKE 1
-
 void CyU3PUsbRegisterLPMRequestCallback(CyU3PUsbLPMReqCb_t callback)
 {
     SDK_CALL(COST_BASIC_BLOCK);
@@ -11,10 +9,10 @@ void CyU3PUsbRegisterLPMRequestCallback(CyU3PUsbLPMReqCb_t callback)
 
 static CyU3PReturnStatus_t refuse_low_power(bool refuses)
 {
-    CyU3PReturnStatus_t status = usb_check_connected(CY_U3P_ERROR_OPERN_DISABLED);
-    if (status == CY_U3P_SUCCESS)
-        sdk->usb->refuses_low_power = refuses;
-    return status;
+    if (!sdk->usb_driver.connected)
+        return sdk->usb_driver.started ? CY_U3P_ERROR_OPERN_DISABLED : CY_U3P_ERROR_NOT_STARTED;
+    sdk->usb->refuses_low_power = refuses;
+    return CY_U3P_SUCCESS;
 }
 
 CyU3PReturnStatus_t CyU3PUsbLPMEnable(void)
@@ -58,7 +56,8 @@ CyU3PReturnStatus_t CyU3PUsbSetLinkPowerState(CyU3PUsbLinkPowerMode mode)
         return status;
     if (mode == CyU3PUsbLPM_U0)
         usb_link_wake(sdk->usb->link);
-    else if (mode > CyU3PUsbLPM_U2 || sdk->usb->link->allowed_low_power < mode)
+    else if (mode > CyU3PUsbLPM_U2 || sdk->usb->link->allowed_low_power < mode ||
+             usb_link_power() != CyU3PUsbLPM_U0)
         status = mode > CyU3PUsbLPM_U2 ? CY_U3P_ERROR_BAD_ARGUMENT : CY_U3P_ERROR_OPERN_DISABLED;
     return status;
 }
@@ -73,21 +72,23 @@ CyU3PReturnStatus_t CyU3PUsb2Resume(void)
 CyU3PReturnStatus_t CyU3PUsbDoRemoteWakeup(void)
 {
     SDK_CALL(COST_REGISTER_CALL);
-    CyU3PReturnStatus_t status = check_speed(USB_SPEED_HIGH);
-    if (status == CY_U3P_SUCCESS &&
-        !(sdk->usb->link->suspended && sdk->usb_driver.status >> USB_FEATURE_REMOTE_WAKEUP & 1))
-        status = CY_U3P_ERROR_OPERN_DISABLED;
-    if (status == CY_U3P_SUCCESS)
-        usb_link_wake(sdk->usb->link);
-    return status;
+    if (!sdk->usb_driver.started)
+        return CY_U3P_ERROR_NOT_STARTED;
+    if (sdk->usb->speed != USB_SPEED_HIGH || !sdk->usb->link->suspended ||
+        !(sdk->usb_driver.status >> USB_FEATURE_REMOTE_WAKEUP & 1))
+        return CY_U3P_ERROR_OPERN_DISABLED;
+    usb_link_wake(sdk->usb->link);
+    return CY_U3P_SUCCESS;
 }
 
+/* The host makes nothing of one. It is CyU3PUsbSetLinkPowerState that wakes it. */
 CyU3PReturnStatus_t CyU3PUsbSendDevNotification(uint8_t type, uint32_t first, uint32_t second)
 {
     SDK_CALL(COST_REGISTER_CALL);
-    (void)first, (void)second;
-    CyU3PReturnStatus_t status = check_speed(USB_SPEED_SUPER);
-    if (status == CY_U3P_SUCCESS && type == FUNCTION_WAKE)
-        usb_link_wake(sdk->usb->link);
-    return status;
+    (void)type, (void)first, (void)second;
+    if (!sdk->usb_driver.started)
+        return CY_U3P_ERROR_NOT_STARTED;
+    return sdk->usb->speed == USB_SPEED_SUPER && usb_link_power() == CyU3PUsbLPM_U0
+               ? CY_U3P_SUCCESS
+               : CY_U3P_ERROR_OPERN_DISABLED;
 }
