@@ -42,6 +42,7 @@ cpu_thread_t *os_add_thread(const char *name, unsigned priority, void (*body)(vo
         sdk_not_modelled("more than 64 threads");
     *record = (os_thread_t){.handle = &sdk->kernel.driver_handles[thread - sdk->cpu->threads],
                             .priority = priority,
+                            .threshold = priority,
                             .deadline = OS_FOREVER};
     *record->handle = (CyU3PThread){CREATED_MARK, thread->short_name};
     return thread;
@@ -87,6 +88,7 @@ void CyU3PKernelEntry(void)
     kernel_t *kernel = &sdk->kernel;
     if (kernel->started)
         sdk_not_modelled("a second call of CyU3PKernelEntry");
+    kernel->timer_thread = &sdk->cpu->threads[sdk->cpu->thread_count];
     os_start_driver("timer", PRIORITY_TIMER, timers_run, INTERRUPT_TICK, on_tick);
     dma_driver_start();
     pib_driver_start();
@@ -103,9 +105,15 @@ void CyU3PKernelEntry(void)
         cpu_block(sdk->cpu, kernel);
 }
 
-bool os_may_block(void)
+bool os_in_thread(void)
 {
     return sdk->kernel.started && !sdk->cpu->in_interrupt;
+}
+
+bool os_may_block(void)
+{
+    return os_in_thread() &&
+           !(sdk->kernel.in_timer_function && sdk->cpu->running == sdk->kernel.timer_thread);
 }
 
 uint64_t os_deadline(uint32_t wait)

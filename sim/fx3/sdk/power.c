@@ -4,8 +4,9 @@
 
 #include "fx3/sdk/runtime.h"
 
-#define RESET_CLOCK_HZ 384000000
-#define BOOT_TIME      (50 * TIME_MS)
+#define RESET_CLOCK_HZ   384000000
+#define BOOT_TIME        (50 * TIME_MS)
+#define ALL_WAKE_SOURCES 0x1FU
 
 static void hold_while(const bool *condition)
 {
@@ -36,9 +37,17 @@ static void map_heaps(const image_t *image)
                  "The heaps, from 0x%08X to 0x%08X, do not lie in the RAM.", base, top);
 }
 
+/* Until the kernel starts, a block's flags wait for its driver. */
+static void ignore_interrupt(void *unused)
+{
+    (void)unused;
+}
+
 void sdk_power_on(sdk_t *instance)
 {
     sdk = instance;
+    for (unsigned i = 0; i < CPU_MAX_INTERRUPTS; i++)
+        sdk->cpu->interrupts[i] = (cpu_interrupt_t){ignore_interrupt, NULL};
     sdk->system_hz = RESET_CLOCK_HZ;
     map_heaps(sdk->cpu->image);
     if (!registers_reset(sdk->cpu))
@@ -73,6 +82,7 @@ static void stop_hardware(void)
     gpif_stop(sdk->gpif, true);
     gpif_arm_errors(sdk->gpif, false);
     gpif_take_interrupts(sdk->gpif);
+    sdk->gpif->error = 0;
     for (unsigned i = 0; i < DMA_SOCKETS; i++)
         dma_disable(&sdk->dma->sockets[i]);
     for (uint16_t i = 0; i < DMA_DESCRIPTORS; i++) {
@@ -146,7 +156,9 @@ void CyU3PSysWatchDogClear(void)
 
 static CyU3PReturnStatus_t check_suspend(uint16_t wake_sources)
 {
-    if (wake_sources == 0)
+    if (sdk->cpu->in_interrupt)
+        return CY_U3P_ERROR_INVALID_CALLER;
+    if (wake_sources == 0 || wake_sources & ~ALL_WAKE_SOURCES)
         return CY_U3P_ERROR_BAD_ARGUMENT;
     if (!(wake_sources & CY_U3P_SYS_USB_BUS_ACTVTY_WAKEUP_SRC))
         sdk_not_modelled("a suspend that activity on USB does not end");
@@ -161,15 +173,27 @@ CyU3PReturnStatus_t CyU3PSysCheckSuspendParams(uint16_t wake_sources, uint16_t p
     return check_suspend(wake_sources);
 }
 
-/* The CPU stands still, and its tick with it. */
+/* The CPU stands still, and its tick with it. So does a watchdog that has no clock of its own. */
+static void sleep_while_suspended(void)
+{
+    sched_t *sched = &sdk->sim->sched;
+    bool pauses_watchdog = sdk->watchdog_time && sdk->lacks_standby_clock;
+    sim_time_t left = pauses_watchdog ? sdk->watchdog.when - sched->now : 0;
+    if (pauses_watchdog)
+        sched_cancel(sched, &sdk->watchdog);
+    hold_while(&sdk->usb->link->suspended);
+    if (pauses_watchdog)
+        sched_arm(sched, &sdk->watchdog, sched->now + left);
+}
+
 CyU3PReturnStatus_t CyU3PSysEnterSuspendMode(uint16_t wake_sources, uint16_t polarity, uint16_t *woken_by)
 {
     SDK_CALL(COST_SETUP_CALL);
     (void)polarity;
     CyU3PReturnStatus_t status = check_suspend(wake_sources);
     if (status == CY_U3P_SUCCESS)
-        hold_while(&sdk->usb->link->suspended);
-    if (woken_by && wake_sources)
+        sleep_while_suspended();
+    if (woken_by && (status == CY_U3P_SUCCESS || status == CY_U3P_ERROR_ABORTED))
         *woken_by = CY_U3P_SYS_USB_BUS_ACTVTY_WAKEUP_SRC;
     return status;
 }

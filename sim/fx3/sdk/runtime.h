@@ -24,7 +24,9 @@
 #define MAX_POOLS    16
 #define UART_ENDLESS 0xFFFFFFFFU
 #define MAX_CHANNELS 48
-#define CREATED_MARK 0x4F424A21U /* in a kernel object that has been created */
+
+/* In a kernel object that has been created. One that a warm reset left in RAM does not count. */
+#define CREATED_MARK (0x4F424A21U + sdk->resets)
 
 enum {
     INTERRUPT_TICK,
@@ -49,11 +51,15 @@ typedef struct {
     CyU3PThreadEntry_t entry;
     uint32_t input;
     uint32_t time_slice, slice_left;
-    uint64_t deadline; /* a tick, or OS_FOREVER */
-    uint32_t priority; /* without any that it has inherited */
+    uint64_t deadline;            /* a tick, or OS_FOREVER */
+    uint32_t priority, threshold; /* without any that it has inherited */
     bool is_waiting, timed_out, has_returned;
     uint32_t failure;                              /* with which another thread ended its latest wait; or 0 */
     uint32_t wanted_flags, wait_option, got_flags; /* while it waits for an event */
+    void *parcel; /* the message, or the place for one or for a block, while it waits for a queue or a pool */
+    uint32_t wanted_bytes;
+    bool sends_to_front;
+    const CyU3PMutex *lends_through; /* the latest that it waited for, if that passes its priority on */
 } os_thread_t;
 
 /* Messages from an interrupt handler to a driver thread. A full queue loses them, as in the SDK. */
@@ -76,7 +82,8 @@ typedef struct {
     CyU3PThread driver_handles[CPU_MAX_THREADS];
     CyU3PTimer *timers[MAX_TIMERS];
     unsigned timer_count;
-    bool timers_due;
+    const cpu_thread_t *timer_thread;
+    bool timers_due, in_timer_function;
     os_pool_t pools[MAX_POOLS];
 } kernel_t;
 
@@ -210,6 +217,7 @@ typedef struct {
 
     /* A reset clears all from here on. */
     uint32_t system_hz;
+    bool has_clocks, lacks_standby_clock;
     CyU3PIoMatrixConfig_t matrix;
     sched_timer_t *timers[GPIO_PINS + 16];
     unsigned timer_count;
@@ -274,7 +282,8 @@ cpu_thread_t *os_thread_of(const CyU3PThread *handle); /* or null */
 void os_start_driver(const char *name, unsigned priority, void (*body)(void *), unsigned interrupt,
                      void (*handler)(void *));
 os_thread_t *os_thread(const cpu_thread_t *thread);
-bool os_may_block(void);
+bool os_in_thread(void);
+bool os_may_block(void); /* ThreadX lets no timer function wait */
 uint64_t os_deadline(uint32_t wait);
 
 /* These return false if the deadline came first, or another thread ended the wait. */
@@ -285,7 +294,8 @@ void os_end_wait(cpu_thread_t *thread, uint32_t failure);
 uint32_t os_destroy(uint32_t *object); /* its first field is the mark */
 void os_wake_all(const void *object);
 bool os_lock(CyU3PMutex *mutex, uint32_t wait);
-void os_release(CyU3PMutex *mutex); /* unlocks without letting anyone else run yet */
+void os_insist_on_lock(CyU3PMutex *mutex); /* even if the wait is aborted */
+void os_release(CyU3PMutex *mutex);        /* unlocks without letting anyone else run yet */
 void os_unlock(CyU3PMutex *mutex);
 bool os_post(os_queue_t *queue, uint32_t message);
 uint32_t os_receive(os_queue_t *queue);

@@ -82,19 +82,20 @@ uint32_t CyU3PEventDestroy(CyU3PEvent *event)
 
 static void set_priority(cpu_thread_t *thread, unsigned priority)
 {
-    thread->threshold = thread->threshold == thread->priority ? priority : MIN(thread->threshold, priority);
+    thread->threshold = MIN(os_thread(thread)->threshold, priority);
     thread->priority = priority;
     sdk->cpu->ready_changed = true;
 }
 
 bool os_lock(CyU3PMutex *mutex, uint32_t wait)
 {
-    if (sdk->cpu->in_interrupt)
+    if (sdk->cpu->in_interrupt || (wait != CYU3P_NO_WAIT && sdk->kernel.started && !os_may_block()))
         return false;
     cpu_thread_t *owner = mutex->owner, *self = sdk->cpu->running;
     if (mutex->depth && owner != self) {
         if (mutex->inherits && wait != CYU3P_NO_WAIT && self->priority < owner->priority)
             set_priority(owner, self->priority);
+        os_thread(self)->lends_through = mutex->inherits ? mutex : NULL;
         return os_wait(mutex, os_deadline(wait));
     }
     mutex->owner = sdk->cpu->running;
@@ -102,16 +103,48 @@ bool os_lock(CyU3PMutex *mutex, uint32_t wait)
     return true;
 }
 
+void os_insist_on_lock(CyU3PMutex *mutex)
+{
+    while (!os_lock(mutex, CYU3P_WAIT_FOREVER))
+        continue;
+}
+
+/* ThreadX goes by priority only where it is inherited. */
+static cpu_thread_t *next_owner(const CyU3PMutex *mutex)
+{
+    cpu_t *cpu = sdk->cpu;
+    cpu_thread_t *next = cpu_first_waiter(cpu, mutex);
+    for (unsigned i = 0; next && mutex->inherits && i < cpu->thread_count; i++)
+        if (cpu->threads[i].waits_for == mutex && cpu->threads[i].priority < next->priority)
+            next = &cpu->threads[i];
+    return next;
+}
+
+/* The highest of its own and those of the threads that wait for what it still holds. */
+static unsigned priority_due(const cpu_thread_t *owner)
+{
+    unsigned priority = os_thread(owner)->priority;
+    for (unsigned i = 0; i < sdk->cpu->thread_count; i++) {
+        const cpu_thread_t *waiter = &sdk->cpu->threads[i];
+        const CyU3PMutex *mutex = os_thread(waiter)->lends_through;
+        if (mutex && waiter->waits_for == mutex && mutex->owner == owner)
+            priority = MIN(priority, waiter->priority);
+    }
+    return priority;
+}
+
 void os_release(CyU3PMutex *mutex)
 {
-    cpu_thread_t *next = --mutex->depth ? NULL : cpu_first_waiter(sdk->cpu, mutex);
-    if (!mutex->depth && mutex->inherits)
-        set_priority(mutex->owner, os_thread(mutex->owner)->priority);
+    if (--mutex->depth)
+        return;
+    cpu_thread_t *owner = mutex->owner, *next = next_owner(mutex);
     if (next) {
         mutex->owner = next;
         mutex->depth = 1;
         cpu_wake(sdk->cpu, next);
     }
+    if (mutex->inherits)
+        set_priority(owner, priority_due(owner));
 }
 
 void os_unlock(CyU3PMutex *mutex)
@@ -136,6 +169,8 @@ uint32_t CyU3PMutexGet(CyU3PMutex *mutex, uint32_t wait)
     SDK_CALL(COST_KERNEL_CALL);
     if (!OS_EXISTS(mutex))
         return CY_U3P_ERROR_BAD_MUTEX;
+    if (wait != CYU3P_NO_WAIT && !os_may_block())
+        return CY_U3P_ERROR_INVALID_WAIT;
     if (sdk->cpu->in_interrupt)
         return CY_U3P_ERROR_INVALID_CALLER;
     return os_lock(mutex, wait) ? CY_U3P_SUCCESS : os_failure(CY_U3P_ERROR_MUTEX_FAILURE);

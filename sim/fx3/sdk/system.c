@@ -17,6 +17,7 @@ uint32_t sdk_source_hz(CyU3PSysClockSrc_t source)
 CyU3PReturnStatus_t CyU3PDeviceInit(CyU3PSysClockConfig_t *clocks)
 {
     SDK_CALL(COST_SETUP_CALL);
+    sdk->has_clocks |= !clocks;
     if (!clocks)
         return CY_U3P_SUCCESS;
     const uint8_t dividers[] = {clocks->cpuClkDiv, clocks->dmaClkDiv, clocks->mmioClkDiv};
@@ -25,6 +26,8 @@ CyU3PReturnStatus_t CyU3PDeviceInit(CyU3PSysClockConfig_t *clocks)
             return CY_U3P_ERROR_BAD_ARGUMENT;
     if (clocks->mmioClkDiv % clocks->dmaClkDiv || clocks->clkSrc >= CY_U3P_NUM_CLK_SRC)
         return CY_U3P_ERROR_BAD_ARGUMENT;
+    sdk->has_clocks = true;
+    sdk->lacks_standby_clock = !clocks->useStandbyClk;
     sdk->system_hz = clocks->setSysClk400 ? RAISED_CLOCK_HZ : NORMAL_CLOCK_HZ;
     cpu_set_clock(sdk->cpu, sdk_source_hz(clocks->clkSrc) / clocks->cpuClkDiv);
     return CY_U3P_SUCCESS;
@@ -72,7 +75,9 @@ CyU3PReturnStatus_t CyU3PDeviceGetSysClkFreq(uint32_t *hz)
 {
     SDK_CALL(COST_BASIC_BLOCK);
     if (!hz)
-        return CY_U3P_ERROR_BAD_ARGUMENT;
+        return CY_U3P_ERROR_NULL_POINTER;
+    if (!sdk->has_clocks)
+        return CY_U3P_ERROR_NOT_CONFIGURED;
     *hz = sdk->system_hz;
     return CY_U3P_SUCCESS;
 }

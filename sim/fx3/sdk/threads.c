@@ -1,4 +1,6 @@
 /* The calls on threads. */
+#include <stdio.h>
+
 #include "fx3/sdk/runtime.h"
 
 #define LEAST_STACK_SIZE 200
@@ -13,8 +15,27 @@ enum { /* ThreadX's */
 static void run_application_thread(void *owner)
 {
     os_thread_t *record = owner;
-    record->entry(record->input);
-    record->has_returned = true;
+    for (;;) {
+        record->entry(record->input);
+        record->has_returned = true;
+        cpu_left_firmware(sdk->cpu);
+        cpu_block(sdk->cpu, record);
+    }
+}
+
+/* A destroyed thread's place is used again, so that firmware can create threads without end. */
+static cpu_thread_t *vacant_thread(const char *name, unsigned priority)
+{
+    for (cpu_thread_t *thread = sdk->cpu->threads; thread < sdk->cpu->threads + sdk->cpu->thread_count;
+         thread++) {
+        if (os_thread(thread)->handle)
+            continue;
+        snprintf(thread->short_name, sizeof thread->short_name, "%s", name);
+        snprintf(thread->name, sizeof thread->name, "thread \"%.36s\"", name);
+        thread->priority = priority;
+        return thread;
+    }
+    return os_add_thread(name, priority, run_application_thread);
 }
 
 uint32_t CyU3PThreadCreate(CyU3PThread *thread, const char *name, CyU3PThreadEntry_t entry, uint32_t input,
@@ -35,13 +56,14 @@ uint32_t CyU3PThreadCreate(CyU3PThread *thread, const char *name, CyU3PThreadEnt
     if (!os_may_block())
         return CY_U3P_ERROR_INVALID_CALLER;
 
-    cpu_thread_t *created = os_add_thread(name ? name : "", priority, run_application_thread);
+    cpu_thread_t *created = vacant_thread(name ? name : "", priority);
     created->threshold = threshold;
     created->suspended = !auto_start;
     *os_thread(created) = (os_thread_t){.handle = thread,
                                         .entry = entry,
                                         .input = input,
                                         .priority = priority,
+                                        .threshold = threshold,
                                         .time_slice = time_slice,
                                         .slice_left = time_slice,
                                         .deadline = OS_FOREVER};
@@ -75,7 +97,7 @@ uint32_t CyU3PThreadSleep(uint32_t ticks)
 void CyU3PThreadRelinquish(void)
 {
     SDK_QUICK_CALL(COST_KERNEL_CALL);
-    if (!os_may_block())
+    if (!os_in_thread())
         return;
     cpu_go_to_back(sdk->cpu, sdk->cpu->running);
     cpu_reschedule(sdk->cpu);
@@ -84,7 +106,7 @@ void CyU3PThreadRelinquish(void)
 CyU3PThread *CyU3PThreadIdentify(void)
 {
     SDK_CALL(COST_KERNEL_CALL);
-    return os_may_block() ? os_thread(sdk->cpu->running)->handle : NULL;
+    return os_in_thread() ? os_thread(sdk->cpu->running)->handle : NULL;
 }
 
 static uint32_t set_suspended(const CyU3PThread *handle, bool suspended)
@@ -96,7 +118,8 @@ static uint32_t set_suspended(const CyU3PThread *handle, bool suspended)
         return suspended ? CY_U3P_ERROR_SUSPEND_FAILED : CY_U3P_ERROR_RESUME_FAILED;
     bool still_waits = !suspended && !thread->ready;
     thread->suspended = suspended;
-    cpu_go_to_back(sdk->cpu, thread);
+    if (thread->ready) /* one that waits keeps its place among the waiters */
+        cpu_go_to_back(sdk->cpu, thread);
     cpu_reschedule(sdk->cpu);
     return still_waits ? CY_U3P_ERROR_SUSPEND_LIFTED : CY_U3P_SUCCESS;
 }
@@ -137,7 +160,7 @@ uint32_t CyU3PThreadPriorityChange(CyU3PThread *thread, uint32_t priority, uint3
     if (priority >= PRIORITY_LEVELS)
         return CY_U3P_ERROR_BAD_PRIORITY;
     *old_priority = os_thread(found)->priority;
-    found->priority = found->threshold = os_thread(found)->priority = priority;
+    found->priority = found->threshold = os_thread(found)->priority = os_thread(found)->threshold = priority;
     sdk->cpu->ready_changed = true;
     cpu_reschedule(sdk->cpu);
     return CY_U3P_SUCCESS;

@@ -31,26 +31,25 @@ void timers_run(void *unused)
                 continue;
             timer->expired = CyFalse;
             cpu_spend(sdk->cpu, COST_KERNEL_CALL);
+            kernel->in_timer_function = true;
             if (timer->function)
                 timer->function(timer->input);
+            kernel->in_timer_function = false;
             cpu_left_firmware(sdk->cpu);
         }
     }
-}
-
-static bool exists(const CyU3PTimer *timer)
-{
-    return timer && timer->created == CREATED_MARK;
 }
 
 uint32_t CyU3PTimerCreate(CyU3PTimer *timer, CyU3PTimerCb_t function, uint32_t input, uint32_t first_ticks,
                           uint32_t period_ticks, uint32_t activate)
 {
     SDK_CALL(COST_KERNEL_CALL);
-    if (!timer || exists(timer))
+    if (!timer || timer->created == CREATED_MARK)
         return CY_U3P_ERROR_BAD_TIMER;
     if (first_ticks == 0)
         return CY_U3P_ERROR_BAD_TICK;
+    if (activate > CYU3P_AUTO_ACTIVATE)
+        return CY_U3P_ERROR_ACTIVATE_FAILED;
     if (sdk->kernel.timer_count == MAX_TIMERS)
         sdk_not_modelled("more than 64 timers");
     *timer = (CyU3PTimer){.created = CREATED_MARK,
@@ -67,7 +66,7 @@ uint32_t CyU3PTimerCreate(CyU3PTimer *timer, CyU3PTimerCb_t function, uint32_t i
 uint32_t CyU3PTimerStart(CyU3PTimer *timer)
 {
     SDK_CALL(COST_KERNEL_CALL);
-    if (!exists(timer))
+    if (!OS_EXISTS(timer))
         return CY_U3P_ERROR_BAD_TIMER;
     if (timer->active || timer->remaining == 0)
         return CY_U3P_ERROR_ACTIVATE_FAILED;
@@ -78,7 +77,7 @@ uint32_t CyU3PTimerStart(CyU3PTimer *timer)
 uint32_t CyU3PTimerStop(CyU3PTimer *timer)
 {
     SDK_CALL(COST_KERNEL_CALL);
-    if (!exists(timer))
+    if (!OS_EXISTS(timer))
         return CY_U3P_ERROR_BAD_TIMER;
     timer->active = timer->expired = CyFalse;
     return CY_U3P_SUCCESS;
@@ -88,7 +87,7 @@ uint32_t CyU3PTimerStop(CyU3PTimer *timer)
 uint32_t CyU3PTimerModify(CyU3PTimer *timer, uint32_t first_ticks, uint32_t period_ticks)
 {
     SDK_CALL(COST_KERNEL_CALL);
-    if (!exists(timer))
+    if (!OS_EXISTS(timer))
         return CY_U3P_ERROR_BAD_TIMER;
     if (first_ticks == 0)
         return CY_U3P_ERROR_BAD_TICK;
@@ -103,7 +102,7 @@ uint32_t CyU3PTimerDestroy(CyU3PTimer *timer)
 {
     SDK_CALL(COST_KERNEL_CALL);
     kernel_t *kernel = &sdk->kernel;
-    if (!exists(timer))
+    if (!OS_EXISTS(timer))
         return CY_U3P_ERROR_BAD_TIMER;
     timer->created = 0;
     unsigned kept = 0;
