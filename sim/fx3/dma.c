@@ -123,7 +123,7 @@ void dma_close_buffer(dma_socket_t *socket)
     dma_descriptor_t *descriptor = dma_descriptor(socket->descriptor);
     unsigned own_half = socket->producer ? 16 : 0;
     uint32_t own = descriptor->sync >> own_half, other = descriptor->sync >> (16 - own_half);
-    bool automatic = own & DMA_SYNC_EVENT;
+    bool automatic = own & DMA_SYNC_EVENT, is_skipped = !socket->producer && descriptor->size & DMA_MARKER;
     if (socket->producer) {
         socket->buffer->filling = false;
         descriptor->size = socket->done << 16 | (descriptor->size & DMA_CAPACITY) | DMA_OCCUPIED |
@@ -141,8 +141,9 @@ void dma_close_buffer(dma_socket_t *socket)
 
     socket->descriptor = (uint16_t)(descriptor->chain >> own_half);
     socket->starved = !is_usable(socket);
-    socket->remaining -= MIN(socket->remaining, socket->counts_buffers ? 1 : socket->done);
-    socket->moved += socket->counts_buffers ? 1 : socket->done;
+    uint32_t moved = socket->counts_buffers ? !is_skipped : socket->done;
+    socket->remaining -= MIN(socket->remaining, moved);
+    socket->moved += moved;
     if (own & DMA_SYNC_INTERRUPT)
         flag(socket, SOCKET_FLAG_BUFFER);
     if (socket->finite && socket->remaining == 0) {
@@ -199,12 +200,14 @@ static void load_descriptor(void *owner)
     if (socket->finite && !socket->counts_buffers)
         socket->length = MIN(socket->length, socket->remaining);
     socket->done = 0;
-    bool is_partial = !socket->producer && socket->length < (descriptor->size & DMA_CAPACITY);
-    if (socket->suspension == SUSPEND_BEFORE_PARTIAL && is_partial && !socket->was_resumed) {
+    bool is_partial = !socket->producer && !(descriptor->size & DMA_MARKER) &&
+                      descriptor->size >> 16 < (descriptor->size & DMA_CAPACITY);
+    socket->stopped_for_partial =
+        socket->suspension == SUSPEND_BEFORE_PARTIAL && is_partial && !socket->stopped_for_partial;
+    if (socket->stopped_for_partial) {
         suspend(socket);
         return;
     }
-    socket->was_resumed = false;
     bool is_memory = fx3_is_ram(socket->address, socket->length) ||
                      (dma->is_memory && dma->is_memory(socket->address, socket->length));
     if (socket->length ? !is_memory : socket->producer) {
@@ -243,7 +246,7 @@ void dma_disable(dma_socket_t *socket)
     signal_set(&socket->state, SOCKET_DISABLED);
     if (socket->producer && socket->buffer)
         socket->buffer->filling = false;
-    socket->wrap_up = socket->starved = socket->was_resumed = false;
+    socket->wrap_up = socket->starved = socket->ends_packet = socket->stopped_for_partial = false;
     socket->flags = 0;
 }
 
@@ -267,10 +270,23 @@ void dma_resume(dma_socket_t *socket)
 {
     if (socket->state.value != SOCKET_SUSPENDED)
         return;
-    socket->was_resumed = socket->suspension == SUSPEND_BEFORE_PARTIAL;
     if (socket->suspension == SUSPEND_AFTER_BUFFER)
         socket->suspension = SUSPEND_NEVER;
     begin_loading(socket);
+}
+
+void dma_skip_buffer(dma_socket_t *socket)
+{
+    dma_t *dma = socket->dma;
+    dma_descriptor_t *descriptor = dma_descriptor(socket->descriptor);
+    dma_forget_contents(dma, socket->descriptor, DROP_NOT_COMMITTED);
+    dma_mark(dma, socket->descriptor, BUFFER_FREE);
+    descriptor->size &= DMA_CAPACITY;
+    socket->descriptor = (uint16_t)descriptor->chain;
+    socket->stopped_for_partial = false;
+    dma_socket_t *producer = dma_socket(dma, descriptor->sync >> 16 & DMA_SYNC_SOCKET);
+    if (producer)
+        dma_signal(producer);
 }
 
 void dma_wrap_up(dma_socket_t *socket)

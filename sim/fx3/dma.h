@@ -83,7 +83,8 @@ typedef struct {
     dma_buffer_t *buffer;
     uint32_t address, length, done; /* of the buffer in use */
     bool starved;                   /* it has found its next buffer unusable */
-    bool wrap_up, ends_packet, was_resumed;
+    bool wrap_up, ends_packet;
+    bool stopped_for_partial; /* at this buffer, which therefore does not stop it again */
     dma_suspension_t suspension;
     bool finite, counts_buffers;
     uint32_t remaining, moved; /* in bytes or buffers */
@@ -131,6 +132,9 @@ void dma_disable(dma_socket_t *socket);
 void dma_signal(dma_socket_t *socket);
 void dma_set_suspension(dma_socket_t *socket, dma_suspension_t when);
 void dma_resume(dma_socket_t *socket);
+
+/* Frees the buffer that a suspended consumer stands at. The socket stays suspended, at the next. */
+void dma_skip_buffer(dma_socket_t *socket);
 
 /* Closes the buffer, even an empty one. A socket that has none yet closes the next that it gets (inferred).
  */

@@ -2,8 +2,7 @@
  *
  * In a manual channel each buffer has two descriptors, and so two OCCUPIED flags: P, which the producer
  * socket sets and the driver thread clears, and C, which a commit sets and the consumer socket clears. Error
- * 0x47 is nothing but a commit that finds P clear or C set. Left out: prodAvailCount, and a finite transfer
- * to several consumers. */
+ * 0x47 is nothing but a commit that finds P clear or C set. Left out: prodAvailCount. */
 #pragma once
 
 #include "fx3/sdk/runtime.h"
@@ -38,8 +37,8 @@ typedef struct channel {
     /* Cursors, as buffer numbers: the firmware's, and the driver thread's. */
     unsigned next_commit, next_consumed[MAX_SOCKETS], next_produced[MAX_SOCKETS];
     bool finite;
-    unsigned resets;  /* lets a waiter see that it was aborted */
-    CyU3PMutex *lock; /* the handle's */
+    unsigned resets, completions; /* let a waiter see what it has slept through */
+    CyU3PMutex *lock;             /* the handle's */
 } channel_t;
 
 static inline bool channel_is_automatic(const channel_t *channel)
@@ -51,6 +50,12 @@ static inline bool channel_is_automatic(const channel_t *channel)
 static inline unsigned channel_consumer_stride(const channel_t *channel)
 {
     return channel->is_multicast ? 1 : channel->consumer_count;
+}
+
+/* The end whose count ends a finite transfer is the consumer's, unless that is the CPU or several sockets. */
+static inline bool channel_producer_counts(const channel_t *channel)
+{
+    return !channel->consumers[0] || channel->consumer_count > 1;
 }
 
 static inline uint16_t channel_consumer_descriptor(const channel_t *channel, unsigned buffer, unsigned socket)
@@ -97,6 +102,7 @@ void channel_publish(const channel_t *channel);
 
 void channel_notify(channel_t *channel, CyU3PDmaCbType_t type, CyU3PDmaCBInput_t *input);
 void channel_complete(channel_t *channel, CyU3PDmaCbType_t type);
+void channel_complete_if_drained(channel_t *channel); /* once its producer has finished */
 CyU3PDmaBuffer_t channel_describe(uint16_t descriptor);
 
 /* Clears P and wakes the producer. */
@@ -106,5 +112,6 @@ void channel_hand_back(channel_t *channel, unsigned buffer);
 CyU3PReturnStatus_t channel_create_single(CyU3PDmaChannel *handle, CyU3PDmaType_t type,
                                           const CyU3PDmaChannelConfig_t *config);
 CyU3PReturnStatus_t channel_set_transfer(const void *handle, uint32_t count, uint16_t first);
+CyU3PReturnStatus_t channel_remove(const void *handle);
 CyU3PReturnStatus_t channel_get_buffer(const void *handle, CyU3PDmaBuffer_t *buffer, uint32_t wait);
 CyU3PReturnStatus_t channel_commit(const void *handle, uint16_t count, uint16_t flags);

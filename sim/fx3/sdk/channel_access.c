@@ -29,10 +29,17 @@ CyU3PReturnStatus_t channel_open(const void *handle, uint32_t wait, uint32_t cyc
     *channel = channel_find(handle);
     if (!*channel)
         return CY_U3P_ERROR_NOT_CONFIGURED;
-    if (!os_lock((*channel)->lock, wait))
-        return CY_U3P_ERROR_MUTEX_FAILURE;
-    if ((*channel)->handle != handle) /* it was destroyed meanwhile */
-        return channel_close(*channel, CY_U3P_ERROR_NOT_CONFIGURED);
+    CyU3PMutex *lock = (*channel)->lock;
+    if (!os_lock(lock, wait))
+        return os_may_block()
+                   ? CY_U3P_ERROR_MUTEX_FAILURE
+                   : sdk_refuse(CY_U3P_ERROR_MUTEX_FAILURE,
+                                "a channel's lock cannot be awaited in an interrupt or a timer function");
+    if ((*channel)->handle !=
+        handle) { /* it was destroyed meanwhile, and its record may be another's by now */
+        os_unlock(lock);
+        return CY_U3P_ERROR_NOT_CONFIGURED;
+    }
     follow_handle(*channel);
     cpu_spend(sdk->cpu, cycles);
     return CY_U3P_SUCCESS;
@@ -50,11 +57,14 @@ CyU3PReturnStatus_t channel_await(channel_t *channel, uint64_t deadline)
     if (deadline <= sdk->kernel.ticks)
         return CY_U3P_ERROR_TIMEOUT;
     unsigned resets = channel->resets;
-    CyU3PMutex *lock = channel->lock;
-    os_release(lock);
-    sdk->cpu->place->awaits_work = true;
-    bool woken = os_wait(channel, deadline);
-    sdk->cpu->place->awaits_work = false;
-    os_lock(channel->lock, CYU3P_WAIT_FOREVER);
+    os_release(channel->lock);
+    bool woken = os_await_work(channel, deadline);
+    for (;;) {
+        CyU3PMutex *lock = channel->lock;
+        os_insist_on_lock(lock);
+        if (lock == channel->lock)
+            break;
+        os_release(lock); /* the record has gone to another channel */
+    }
     return channel->resets != resets ? CY_U3P_ERROR_ABORTED : woken ? CY_U3P_SUCCESS : CY_U3P_ERROR_TIMEOUT;
 }

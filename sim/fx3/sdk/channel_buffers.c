@@ -2,10 +2,9 @@
  * differ only in the type of the handle. */
 #include "fx3/sdk/channel.h"
 
-static dma_socket_t *suspended_consumer(const channel_t *channel)
+static bool is_suspended_at_a_buffer(const dma_socket_t *socket)
 {
-    dma_socket_t *socket = channel->consumers[0];
-    return socket && socket->state.value == SOCKET_SUSPENDED ? socket : NULL;
+    return socket->state.value == SOCKET_SUSPENDED && channel_is_occupied(socket->descriptor);
 }
 
 static CyU3PReturnStatus_t check_running(const channel_t *channel)
@@ -15,8 +14,9 @@ static CyU3PReturnStatus_t check_running(const channel_t *channel)
     if (channel->state != CY_U3P_DMA_ACTIVE && channel->state != CY_U3P_DMA_IN_COMPLETION)
         return CY_U3P_ERROR_NOT_STARTED;
     /* An automatic channel gives access only to a suspended socket's buffer. */
-    return channel_is_automatic(channel) && !suspended_consumer(channel) ? CY_U3P_ERROR_INVALID_SEQUENCE
-                                                                         : CY_U3P_SUCCESS;
+    return channel_is_automatic(channel) && !is_suspended_at_a_buffer(channel->consumers[0])
+               ? CY_U3P_ERROR_INVALID_SEQUENCE
+               : CY_U3P_SUCCESS;
 }
 
 static uint16_t next_descriptor(const channel_t *channel)
@@ -53,19 +53,21 @@ static void fill_descriptor(uint16_t index, uint16_t count, uint32_t flags)
     descriptor->size = (uint32_t)count << 16 | (descriptor->size & DMA_CAPACITY) | flags | DMA_OCCUPIED;
 }
 
-static CyU3PReturnStatus_t release_suspended(const channel_t *channel, uint16_t count, uint32_t flags)
+/* The socket goes on only when it is resumed. */
+static CyU3PReturnStatus_t change_suspended(const channel_t *channel, uint16_t count, uint32_t flags)
 {
-    if (!channel_is_occupied(next_descriptor(channel)))
-        return CY_U3P_ERROR_INVALID_SEQUENCE;
-    fill_descriptor(next_descriptor(channel), count, flags);
-    dma_resume(channel->consumers[0]);
+    uint16_t index = next_descriptor(channel);
+    if (flags & DMA_MARKER)
+        dma_skip_buffer(channel->consumers[0]);
+    else
+        fill_descriptor(index, count, flags ? flags : dma_descriptor(index)->size & DMA_STATUS);
     return CY_U3P_SUCCESS;
 }
 
 static CyU3PReturnStatus_t queue_buffer(channel_t *channel, uint16_t count, uint32_t flags)
 {
     if (channel_is_automatic(channel))
-        return release_suspended(channel, count, flags);
+        return change_suspended(channel, count, flags);
     unsigned number = channel->next_commit;
     channel_buffer_t *buffer = &channel->buffers[number];
     unsigned readers = channel->is_multicast ? channel->selected : 1U << number % channel->consumer_count;
@@ -99,12 +101,11 @@ CyU3PReturnStatus_t channel_commit(const void *handle, uint16_t count, uint16_t 
     CyU3PReturnStatus_t status = channel_open(handle, CYU3P_WAIT_FOREVER, COST_DMA_COMMIT, &channel);
     if (status != CY_U3P_SUCCESS)
         return status;
-    if (count > channel->config.size - channel->config.consHeader)
-        status = CY_U3P_ERROR_BAD_ARGUMENT;
-    else if (!channel->consumers[0])
-        status = CY_U3P_ERROR_NOT_SUPPORTED;
-    else if ((status = check_running(channel)) == CY_U3P_SUCCESS)
-        status = queue_buffer(channel, count, flags & (DMA_EOP | DMA_ERROR));
+    status = channel->consumers[0] ? check_running(channel) : CY_U3P_ERROR_NOT_SUPPORTED;
+    if (status == CY_U3P_SUCCESS)
+        status = count > channel->config.size - channel->config.consHeader
+                     ? CY_U3P_ERROR_BAD_ARGUMENT
+                     : queue_buffer(channel, count, flags & CY_U3P_DMA_BUFFER_STATUS_WRITE_MASK);
     return channel_close(channel, status);
 }
 
@@ -115,8 +116,7 @@ static CyU3PReturnStatus_t discard_received(channel_t *channel)
     dma_forget_contents(sdk->dma, next_descriptor(channel), DROP_NOT_COMMITTED);
     channel_hand_back(channel, channel->next_commit);
     channel->next_commit = (channel->next_commit + 1) % channel->buffer_count;
-    if (channel->state == CY_U3P_DMA_IN_COMPLETION && !channel_is_occupied(next_descriptor(channel)))
-        channel_complete(channel, CY_U3P_DMA_CB_XFER_CPLT);
+    channel_complete_if_drained(channel);
     return CY_U3P_SUCCESS;
 }
 

@@ -18,6 +18,11 @@ static struct channel **slot_of(const void *handle)
     return NULL;
 }
 
+bool dma_socket_is_taken(const dma_socket_t *socket)
+{
+    return *owner_of(socket) || (socket->id == CY_U3P_LPP_SOCKET_UART_CONS && sdk->debug.memory);
+}
+
 channel_t *channel_find(const void *handle)
 {
     channel_t **slot = handle ? slot_of(handle) : NULL;
@@ -41,6 +46,8 @@ static const char *check_sizes(const channel_t *channel)
         return "the headers and the footer leave no room in the buffer";
     if (capacity(config) % 16)
         return "the size less prodHeader and prodFooter must be a multiple of 16";
+    if (config->prodAvailCount && (config->prodAvailCount >= config->count || channel->consumer_count > 1))
+        return "prodAvailCount must be below the count, and needs a single consumer";
     return config->dmaMode >= CY_U3P_DMA_NUM_MODES ? "dmaMode is not set" : NULL;
 }
 
@@ -52,7 +59,7 @@ static bool find_end(channel_t *channel, bool produces)
         return ids[0] == (produces ? CY_U3P_CPU_SOCKET_PROD : CY_U3P_CPU_SOCKET_CONS);
     for (unsigned i = 0; i < (produces ? channel->producer_count : channel->consumer_count); i++) {
         dma_socket_t *socket = dma_socket(sdk->dma, ids[i]);
-        if (!socket || *owner_of(socket) || !dma_socket_can(ids[i], produces))
+        if (!socket || dma_socket_is_taken(socket) || !dma_socket_can(ids[i], produces))
             return false;
         for (unsigned earlier = 0; earlier < MAX_SOCKETS; earlier++)
             if (channel->producers[earlier] == socket || channel->consumers[earlier] == socket)
@@ -110,7 +117,7 @@ static dma_descriptor_t consumer_descriptor(const channel_t *channel, unsigned i
                 config->consSckId[socket],
         .chain = (uint32_t)channel->buffers[next_written].producer << 16 |
                  channel_consumer_descriptor(channel, next_read, socket),
-        .size = config->size & DMA_CAPACITY,
+        .size = (config->size - config->consHeader + 15U) & DMA_CAPACITY,
     };
 }
 
@@ -245,18 +252,17 @@ static CyU3PReturnStatus_t create(void *handle, unsigned type, const channel_t *
     channel_t **slot = slot_of(NULL);
     if (!slot)
         sdk_not_modelled("more than 48 DMA channels");
-    if (wanted->config.prodAvailCount)
-        sdk_not_modelled("a DMA channel with a prodAvailCount");
     if (channel_find(handle))
         return sdk_refuse(CY_U3P_ERROR_BAD_ARGUMENT, "this handle's channel has not been destroyed");
     /* A destroyed channel's record is kept and used again, since a thread may still be waiting on it. */
     if (!*slot)
         *slot = must_alloc(1, sizeof **slot);
     channel_t *channel = *slot;
-    unsigned resets = channel->resets;
+    unsigned resets = channel->resets, completions = channel->completions;
     CyU3PMutex *lock = channel->lock;
     *channel = *wanted;
     channel->resets = resets;
+    channel->completions = completions;
     channel->lock = lock;
     channel->selected = (1U << channel->consumer_count) - 1;
     if (channel_is_automatic(channel)) /* the SDK ignores these */
@@ -264,8 +270,12 @@ static CyU3PReturnStatus_t create(void *handle, unsigned type, const channel_t *
     if (check_sizes(channel))
         return sdk_refuse(CY_U3P_ERROR_BAD_ARGUMENT, check_sizes(channel));
     if (!find_end(channel, true) || !find_end(channel, false))
-        return sdk_refuse(CY_U3P_ERROR_BAD_ARGUMENT,
-                          "a socket does not exist, points the other way, or belongs to another channel");
+        return sdk_refuse(
+            CY_U3P_ERROR_BAD_ARGUMENT,
+            "a socket does not exist, points the other way, belongs to another channel, or is in a "
+            "block that has not been started");
+    if (channel->config.prodAvailCount)
+        sdk_not_modelled("a DMA channel with a prodAvailCount");
     if (!allocate(channel)) {
         release(channel);
         return CY_U3P_ERROR_MEMORY_ERROR;
@@ -316,6 +326,12 @@ CyU3PReturnStatus_t CyU3PDmaChannelCreate(CyU3PDmaChannel *handle, CyU3PDmaType_
                                               : CY_U3P_ERROR_BAD_ARGUMENT;
 }
 
+void CyU3PDmaEnableMulticast(void)
+{
+    SDK_CALL(COST_BASIC_BLOCK);
+    sdk->dma_driver.has_multicast = true;
+}
+
 CyU3PReturnStatus_t CyU3PDmaMultiChannelCreate(CyU3PDmaMultiChannel *handle, CyU3PDmaMultiType_t type,
                                                CyU3PDmaMultiChannelConfig_t *config)
 {
@@ -325,6 +341,8 @@ CyU3PReturnStatus_t CyU3PDmaMultiChannelCreate(CyU3PDmaMultiChannel *handle, CyU
     if (type < CY_U3P_DMA_TYPE_AUTO_MANY_TO_ONE || type >= CY_U3P_DMA_NUM_TYPES ||
         config->validSckCount < CY_U3P_DMA_MIN_MULTI_SCK_COUNT || config->validSckCount > MAX_SOCKETS)
         return CY_U3P_ERROR_BAD_ARGUMENT;
+    if (type == CY_U3P_DMA_TYPE_MULTICAST && !sdk->dma_driver.has_multicast)
+        return sdk_refuse(CY_U3P_ERROR_INVALID_SEQUENCE, "CyU3PDmaEnableMulticast must come first");
     bool gathers = type == CY_U3P_DMA_TYPE_AUTO_MANY_TO_ONE || type == CY_U3P_DMA_TYPE_MANUAL_MANY_TO_ONE;
     CyU3PReturnStatus_t status =
         create(handle, type,

@@ -23,19 +23,20 @@ static CyU3PReturnStatus_t start(channel_t *channel, uint32_t count, uint16_t fi
         return CY_U3P_ERROR_ALREADY_STARTED;
     if (channel->buffer_count == 0)
         return CY_U3P_ERROR_NOT_SUPPORTED;
-    if (first >= channel->config.validSckCount)
+    if (first >= (channel->is_multicast ? 1 : channel->config.validSckCount))
         return CY_U3P_ERROR_BAD_ARGUMENT;
-    if (count && channel_consumer_stride(channel) > 1)
-        sdk_not_modelled("a finite transfer on a one-to-many DMA channel");
 
-    channel_rewind(channel, channel->is_multicast ? 0 : first);
+    channel_rewind(channel, first);
+    bool by_producer = channel_producer_counts(channel),
+         limits_producer = by_producer || (channel_is_automatic(channel) && !channel->is_multi);
     bool in_buffers = channel->config.dmaMode == CY_U3P_DMA_MODE_BUFFER;
     for (unsigned i = 0; i < MAX_SOCKETS && channel->producers[i]; i++)
         dma_enable(channel->producers[i], true, channel->buffers[channel->next_produced[i]].producer,
-                   channel->consumers[0] ? 0 : count, in_buffers);
+                   limits_producer ? count : 0, in_buffers);
     for (unsigned i = 0; i < MAX_SOCKETS && channel->consumers[i]; i++)
         dma_enable(channel->consumers[i], false,
-                   channel_consumer_descriptor(channel, channel->next_consumed[i], i), count, in_buffers);
+                   channel_consumer_descriptor(channel, channel->next_consumed[i], i),
+                   by_producer ? 0 : count, in_buffers);
     apply_suspension(channel);
     channel->state = CY_U3P_DMA_ACTIVE;
     channel->finite = count != 0;
@@ -61,10 +62,11 @@ typedef enum {
 static CyU3PReturnStatus_t end_now(channel_t *channel, ending_t ending)
 {
     channel->resets++;
-    channel->completion = 0;
+    channel->completion = CY_U3P_DMA_CB_ABORTED;
     if (ending == END_BY_ABORT) {
         channel_stop_sockets(channel);
         channel->state = CY_U3P_DMA_ABORTED;
+        channel_publish(channel);
     } else {
         channel_rewind(channel, 0);
         cpu_spend(sdk->cpu, COST_DMA_PER_DESCRIPTOR * channel->buffer_count);
@@ -81,6 +83,11 @@ static CyU3PReturnStatus_t end_now(channel_t *channel, ending_t ending)
 static CyU3PReturnStatus_t end(const void *handle, ending_t ending)
 {
     WITH_CHANNEL(CYU3P_WAIT_FOREVER, COST_DMA_GET, end_now(channel, ending));
+}
+
+CyU3PReturnStatus_t channel_remove(const void *handle)
+{
+    return end(handle, END_BY_DESTROY);
 }
 
 static CyU3PReturnStatus_t wrap_up_now(const channel_t *channel, uint16_t socket)
@@ -100,20 +107,37 @@ static CyU3PReturnStatus_t wrap_up(const void *handle, uint16_t socket)
     WITH_CHANNEL(CYU3P_WAIT_FOREVER, COST_REGISTER_CALL, wrap_up_now(channel, socket));
 }
 
-/* With `received`, it is for a buffer from SetupRecvBuffer. */
+static CyU3PReturnStatus_t check_receiving(const channel_t *channel)
+{
+    if (!channel->producers[0])
+        return CY_U3P_ERROR_NOT_SUPPORTED;
+    CyU3PDmaCbType_t completion = channel->state == CY_U3P_DMA_CONFIGURED ? channel->completion : 0;
+    if (channel->state == CY_U3P_DMA_CONS_OVERRIDE || completion == CY_U3P_DMA_CB_RECV_CPLT)
+        return CY_U3P_SUCCESS;
+    return completion == CY_U3P_DMA_CB_ABORTED ? CY_U3P_ERROR_NOT_STARTED : CY_U3P_ERROR_INVALID_SEQUENCE;
+}
+
+static bool has_completed(const channel_t *channel)
+{
+    return channel->state == CY_U3P_DMA_CONFIGURED && channel->completion &&
+           channel->completion != CY_U3P_DMA_CB_ABORTED;
+}
+
+static CyU3PReturnStatus_t check_can_end(const channel_t *channel)
+{
+    if (channel->state == CY_U3P_DMA_ACTIVE)
+        return channel->finite ? CY_U3P_SUCCESS : CY_U3P_ERROR_NOT_SUPPORTED;
+    bool overrides = channel->state == CY_U3P_DMA_PROD_OVERRIDE || channel->state == CY_U3P_DMA_CONS_OVERRIDE;
+    return overrides || has_completed(channel) ? CY_U3P_SUCCESS : CY_U3P_ERROR_NOT_STARTED;
+}
+
+/* With `received`, it is for a buffer from SetupRecvBuffer. A callback may begin the next transfer before the
+ * waiter runs. */
 static CyU3PReturnStatus_t await_end(channel_t *channel, uint64_t deadline, CyU3PDmaBuffer_t *received)
 {
-    CyU3PReturnStatus_t status = CY_U3P_SUCCESS;
-    if (channel->state == CY_U3P_DMA_ABORTED)
-        status = CY_U3P_ERROR_ABORTED;
-    else if (channel->state == CY_U3P_DMA_CONFIGURED && !channel->completion)
-        status = CY_U3P_ERROR_NOT_STARTED;
-    else if (received && channel->state != CY_U3P_DMA_CONS_OVERRIDE &&
-             channel->completion != CY_U3P_DMA_CB_RECV_CPLT)
-        status = CY_U3P_ERROR_INVALID_SEQUENCE;
-    else if (channel->state == CY_U3P_DMA_ACTIVE && !channel->finite)
-        status = CY_U3P_ERROR_NOT_SUPPORTED;
-    while (status == CY_U3P_SUCCESS && !channel->completion)
+    CyU3PReturnStatus_t status = received ? check_receiving(channel) : check_can_end(channel);
+    unsigned completions = channel->completions;
+    while (status == CY_U3P_SUCCESS && !has_completed(channel) && channel->completions == completions)
         status = channel_await(channel, deadline);
     if (status == CY_U3P_SUCCESS && received)
         *received = channel_describe(channel->override);
@@ -137,8 +161,10 @@ static CyU3PReturnStatus_t start_override(channel_t *channel, const CyU3PDmaBuff
     if (!socket)
         return CY_U3P_ERROR_NOT_SUPPORTED;
     uint32_t address = (uint32_t)(uintptr_t)buffer->buffer;
-    *dma_descriptor(channel->override) = (dma_descriptor_t){
-        .buffer = address, .size = sends ? (uint32_t)buffer->count << 16 | DMA_OCCUPIED : buffer->size};
+    uint32_t filled = (uint32_t)buffer->count << 16 | ((buffer->count + 15U) & DMA_CAPACITY) |
+                      (buffer->status & CY_U3P_DMA_BUFFER_STATUS_WRITE_MASK) | DMA_OCCUPIED;
+    *dma_descriptor(channel->override) =
+        (dma_descriptor_t){.buffer = address, .size = sends ? filled : buffer->size};
     if (sends)
         dma_note_copy(sdk->dma, channel->override, address, address, buffer->count);
     socket->suspension = SUSPEND_NEVER;
@@ -169,7 +195,7 @@ static uint32_t moved_by(dma_socket_t *const *sockets, unsigned count, unsigned 
 static CyU3PReturnStatus_t tell_status(const channel_t *channel, CyU3PDmaState_t *state, uint32_t *produced,
                                        uint32_t *consumed, unsigned index)
 {
-    CyU3PDmaCbType_t completion = channel->state == CY_U3P_DMA_CONFIGURED ? channel->completion : 0;
+    CyU3PDmaCbType_t completion = has_completed(channel) ? channel->completion : 0;
     if (state)
         *state = completion ? CY_U3P_DMA_XFER_COMPLETED + __builtin_ctz(completion) : channel->state;
     if (produced)
@@ -177,7 +203,9 @@ static CyU3PReturnStatus_t tell_status(const channel_t *channel, CyU3PDmaState_t
                         ? channel_describe(channel->override).count
                         : moved_by(channel->producers, channel->producer_count, index);
     if (consumed)
-        *consumed = moved_by(channel->consumers, channel->consumer_count, index);
+        *consumed = completion == CY_U3P_DMA_CB_SEND_CPLT
+                        ? channel_describe(channel->override).count
+                        : moved_by(channel->consumers, channel->consumer_count, index);
     return CY_U3P_SUCCESS;
 }
 
@@ -187,11 +215,18 @@ static CyU3PReturnStatus_t get_status(const void *handle, CyU3PDmaState_t *state
     WITH_CHANNEL(CYU3P_WAIT_FOREVER, COST_DMA_GET, tell_status(channel, state, produced, consumed, index));
 }
 
+/* Only an end that is one socket can be suspended. */
+static bool are_single_sockets(const channel_t *channel, bool producer, bool consumer)
+{
+    return (!producer || (channel->producers[0] && !channel->producers[1])) &&
+           (!consumer || (channel->consumers[0] && !channel->consumers[1]));
+}
+
 static CyU3PReturnStatus_t choose_suspension(channel_t *channel, CyU3PDmaSckSuspType_t producer,
                                              CyU3PDmaSckSuspType_t consumer)
 {
     if (producer >= CY_U3P_DMA_SCK_SUSP_CONS_PARTIAL_BUF || consumer > CY_U3P_DMA_SCK_SUSP_CONS_PARTIAL_BUF ||
-        (producer && !channel->producers[0]) || (consumer && !channel->consumers[0]))
+        !are_single_sockets(channel, producer, consumer))
         return CY_U3P_ERROR_BAD_ARGUMENT;
     if (channel->state != CY_U3P_DMA_CONFIGURED && channel->state != CY_U3P_DMA_ACTIVE)
         return CY_U3P_ERROR_INVALID_SEQUENCE;
@@ -207,24 +242,23 @@ static CyU3PReturnStatus_t set_suspend(const void *handle, CyU3PDmaSckSuspType_t
     WITH_CHANNEL(CYU3P_WAIT_FOREVER, COST_DMA_GET, choose_suspension(channel, producer, consumer));
 }
 
-static void resume_all(dma_socket_t *const *sockets, CyU3PDmaSckSuspType_t *suspension)
+static void resume_socket(dma_socket_t *socket, CyU3PDmaSckSuspType_t *suspension)
 {
-    for (unsigned i = 0; i < MAX_SOCKETS && sockets[i]; i++)
-        dma_resume(sockets[i]);
+    dma_resume(socket);
     if (*suspension == CY_U3P_DMA_SCK_SUSP_CUR_BUF)
         *suspension = CY_U3P_DMA_SCK_SUSP_NONE;
 }
 
 static CyU3PReturnStatus_t resume_now(channel_t *channel, bool producer, bool consumer)
 {
-    if ((producer && !channel->producers[0]) || (consumer && !channel->consumers[0]))
+    if (!are_single_sockets(channel, producer, consumer))
         return CY_U3P_ERROR_BAD_ARGUMENT;
     if (channel->state != CY_U3P_DMA_ACTIVE)
         return CY_U3P_ERROR_NOT_STARTED;
     if (producer)
-        resume_all(channel->producers, &channel->producer_suspension);
+        resume_socket(channel->producers[0], &channel->producer_suspension);
     if (consumer)
-        resume_all(channel->consumers, &channel->consumer_suspension);
+        resume_socket(channel->consumers[0], &channel->consumer_suspension);
     return CY_U3P_SUCCESS;
 }
 
@@ -233,23 +267,38 @@ static CyU3PReturnStatus_t resume(const void *handle, bool producer, bool consum
     WITH_CHANNEL(CYU3P_WAIT_FOREVER, COST_DMA_GET, resume_now(channel, producer, consumer));
 }
 
-/* Null leaves that setting. They can change only between transfers. */
-static CyU3PReturnStatus_t change_now(channel_t *channel, const CyU3PDmaMode_t *mode,
-                                      const uint32_t *selected)
+/* Null leaves the mode as it is. */
+static CyU3PReturnStatus_t change_now(channel_t *channel, const CyU3PDmaMode_t *mode)
 {
-    if ((mode && *mode >= CY_U3P_DMA_NUM_MODES) ||
-        (selected && (!channel->is_multicast || !*selected || *selected >> channel->consumer_count)))
+    if (mode && *mode >= CY_U3P_DMA_NUM_MODES)
         return CY_U3P_ERROR_BAD_ARGUMENT;
     if (channel->state != CY_U3P_DMA_CONFIGURED)
         return CY_U3P_ERROR_INVALID_SEQUENCE;
     channel->config.dmaMode = mode ? *mode : channel->config.dmaMode;
-    channel->selected = selected ? *selected : channel->selected;
     return CY_U3P_SUCCESS;
 }
 
-static CyU3PReturnStatus_t change(const void *handle, const CyU3PDmaMode_t *mode, const uint32_t *selected)
+static CyU3PReturnStatus_t change(const void *handle, const CyU3PDmaMode_t *mode)
 {
-    WITH_CHANNEL(CYU3P_WAIT_FOREVER, COST_REGISTER_CALL, change_now(channel, mode, selected));
+    WITH_CHANNEL(CYU3P_WAIT_FOREVER, COST_REGISTER_CALL, change_now(channel, mode));
+}
+
+static CyU3PReturnStatus_t select_now(channel_t *channel, uint32_t mask)
+{
+    mask &= (1U << channel->consumer_count) - 1;
+    if (!channel->is_multicast)
+        return CY_U3P_ERROR_NOT_SUPPORTED;
+    if (channel->state != CY_U3P_DMA_CONFIGURED)
+        return CY_U3P_ERROR_ALREADY_STARTED;
+    if (!mask)
+        return CY_U3P_ERROR_BAD_ARGUMENT;
+    channel->selected = mask;
+    return CY_U3P_SUCCESS;
+}
+
+static CyU3PReturnStatus_t select_consumers(const void *handle, uint32_t mask)
+{
+    WITH_CHANNEL(CYU3P_WAIT_FOREVER, COST_REGISTER_CALL, select_now(channel, mask));
 }
 
 /* clang-format off */
@@ -266,9 +315,9 @@ static CyU3PReturnStatus_t change(const void *handle, const CyU3PDmaMode_t *mode
                  set_suspend(handle, producer, consumer)) \
     CHANNEL_CALL(CyU3PDma##Kind##Resume, (CyU3PDma##Kind *handle, CyBool_t producer, CyBool_t consumer), \
                  resume(handle, producer, consumer)) \
-    CHANNEL_CALL(CyU3PDma##Kind##UpdateMode, (CyU3PDma##Kind *handle, CyU3PDmaMode_t mode), change(handle, &mode, NULL)) \
+    CHANNEL_CALL(CyU3PDma##Kind##UpdateMode, (CyU3PDma##Kind *handle, CyU3PDmaMode_t mode), change(handle, &mode)) \
     CHANNEL_CALL(CyU3PDma##Kind##CacheControl, (CyU3PDma##Kind *handle, CyBool_t driver_handles_cache), \
-                 ((void)driver_handles_cache, change(handle, NULL, NULL)))
+                 ((void)driver_handles_cache, change(handle, NULL)))
 
 CALLS_OF(Channel)
 CHANNEL_CALL(CyU3PDmaChannelSetXfer, (CyU3PDmaChannel *handle, uint32_t count), channel_set_transfer(handle, count, 0))
@@ -293,5 +342,5 @@ CHANNEL_CALL(CyU3PDmaMultiChannelGetStatus,
              (CyU3PDmaMultiChannel *handle, CyU3PDmaState_t *state, uint32_t *produced, uint32_t *consumed, uint8_t socket),
              get_status(handle, state, produced, consumed, socket))
 CHANNEL_CALL(CyU3PDmaMulticastSocketSelect, (CyU3PDmaMultiChannel *handle, uint32_t consumer_mask),
-             change(handle, NULL, &consumer_mask))
+             select_consumers(handle, consumer_mask))
 /* clang-format on */

@@ -28,10 +28,21 @@ void channel_complete(channel_t *channel, CyU3PDmaCbType_t type)
         dma_disable(channel->producers[i]);
     channel->state = CY_U3P_DMA_CONFIGURED;
     channel->completion = type;
+    channel->completions++;
     channel_publish(channel);
     channel_notify(channel, type,
                    type == CY_U3P_DMA_CB_RECV_CPLT ? &(CyU3PDmaCBInput_t){channel_describe(channel->override)}
                                                    : NULL);
+}
+
+void channel_complete_if_drained(channel_t *channel)
+{
+    if (channel->state != CY_U3P_DMA_IN_COMPLETION)
+        return;
+    for (unsigned i = 0; i < channel->buffer_count; i++)
+        if (channel_is_occupied(channel->buffers[i].producer))
+            return;
+    channel_complete(channel, CY_U3P_DMA_CB_XFER_CPLT);
 }
 
 void channel_hand_back(channel_t *channel, unsigned buffer)
@@ -70,17 +81,21 @@ static uint16_t step_consumer(channel_t *channel, unsigned socket)
     return channel_consumer_descriptor(channel, next, socket);
 }
 
-static void finish(channel_t *channel)
+static void finish(channel_t *channel, bool produces)
 {
+    if (channel->state == CY_U3P_DMA_ACTIVE && produces != channel_producer_counts(channel))
+        return;
     cpu_spend(sdk->cpu, COST_DMA_MESSAGE);
-    if (channel->state == CY_U3P_DMA_PROD_OVERRIDE)
+    if (channel->state == CY_U3P_DMA_PROD_OVERRIDE) {
         channel_complete(channel, CY_U3P_DMA_CB_SEND_CPLT);
-    else if (channel->state == CY_U3P_DMA_CONS_OVERRIDE)
+    } else if (channel->state == CY_U3P_DMA_CONS_OVERRIDE) {
         channel_complete(channel, CY_U3P_DMA_CB_RECV_CPLT);
-    else if (!channel->consumers[0] && channel_is_occupied(channel->buffers[channel->next_commit].producer))
-        channel->state = CY_U3P_DMA_IN_COMPLETION; /* until the firmware has discarded the last buffer */
-    else
+    } else if (produces && !channel_is_automatic(channel)) {
+        channel->state = CY_U3P_DMA_IN_COMPLETION;
+        channel_publish(channel);
+    } else {
         channel_complete(channel, CY_U3P_DMA_CB_XFER_CPLT);
+    }
 }
 
 /* Interrupts merge, so the thread walks from its own cursor to where the socket was, at least one step. */
@@ -101,8 +116,9 @@ static void handle(channel_t *channel, const dma_socket_t *socket, uint16_t reac
     }
     if (flags & SOCKET_FLAG_SUSPENDED)
         channel_notify(channel, produces ? CY_U3P_DMA_CB_PROD_SUSP : CY_U3P_DMA_CB_CONS_SUSP, NULL);
-    if (flags & SOCKET_FLAG_FINISHED)
-        finish(channel);
+    if (flags & SOCKET_FLAG_FINISHED && channel->resets == resets)
+        finish(channel, produces);
+    channel_complete_if_drained(channel);
 }
 
 static void run_driver(void *unused)
@@ -115,9 +131,9 @@ static void run_driver(void *unused)
         if (!channel)
             continue;
         CyU3PMutex *lock = channel->lock;
-        os_lock(lock, CYU3P_WAIT_FOREVER);
-        if (channel == sdk->dma_driver.by_socket[socket] && channel->state > CY_U3P_DMA_CONFIGURED &&
-            channel->state != CY_U3P_DMA_ABORTED)
+        os_insist_on_lock(lock);
+        if (channel == sdk->dma_driver.by_socket[socket] && channel->lock == lock &&
+            channel->state > CY_U3P_DMA_CONFIGURED && channel->state != CY_U3P_DMA_ABORTED)
             handle(channel, &sdk->dma->sockets[socket], (uint16_t)(message >> 16), message >> 8 & 0xFF);
         os_unlock(lock);
     }

@@ -52,7 +52,7 @@ uint16_t CyU3PDmaDscrGetFreeCount(void)
 CyU3PReturnStatus_t CyU3PDmaDscrGetConfig(uint16_t index, CyU3PDmaDescriptor_t *descriptor)
 {
     SDK_CALL(COST_REGISTER_CALL);
-    if (index >= DMA_DESCRIPTORS || !descriptor)
+    if (index == 0 || index >= DMA_DESCRIPTORS || !descriptor)
         return CY_U3P_ERROR_BAD_ARGUMENT;
     const dma_descriptor_t *own = dma_descriptor(index);
     *descriptor = (CyU3PDmaDescriptor_t){fx3_pointer(own->buffer), own->sync, own->chain, own->size};
@@ -62,7 +62,7 @@ CyU3PReturnStatus_t CyU3PDmaDscrGetConfig(uint16_t index, CyU3PDmaDescriptor_t *
 CyU3PReturnStatus_t CyU3PDmaDscrSetConfig(uint16_t index, CyU3PDmaDescriptor_t *descriptor)
 {
     SDK_CALL(COST_REGISTER_CALL);
-    if (index >= DMA_DESCRIPTORS || !descriptor)
+    if (index == 0 || index >= DMA_DESCRIPTORS || !descriptor)
         return CY_U3P_ERROR_BAD_ARGUMENT;
     if ((descriptor->size ^ dma_descriptor(index)->size) & DMA_OCCUPIED)
         dma_mark(sdk->dma, index, descriptor->size & DMA_OCCUPIED ? BUFFER_QUEUED : BUFFER_FREE);
@@ -112,14 +112,25 @@ void CyU3PDmaDscrChainDestroy(uint16_t first, uint16_t count, CyBool_t by_write_
     destroy_chain(first, count, by_write_links, free_buffers);
 }
 
-bool dma_socket_can(uint16_t id, bool produce)
+static bool faces(uint16_t id, bool produce)
 {
-    if (!dma_socket(sdk->dma, id))
-        return id == (produce ? CY_U3P_CPU_SOCKET_PROD : CY_U3P_CPU_SOCKET_CONS);
     if (id >> 8 == DMA_BLOCK_GPIF)
         return produce || CyU3PDmaGetSckNum(id) < GPIF_CONSUMERS;
     return produce ==
            (id >> 8 == DMA_BLOCK_SERIAL ? id >= FIRST_SERIAL_PRODUCER : id >> 8 == DMA_BLOCK_USB_OUT);
+}
+
+/* The serial blocks and the GPIO pins have one supply. */
+static bool is_powered(unsigned block)
+{
+    if (block == DMA_BLOCK_SERIAL)
+        return sdk->uart.started || sdk->i2c.started || sdk->spi.started || sdk->gpio.fast_hz;
+    return block == DMA_BLOCK_GPIF ? sdk->pib.clock_hz != 0 : sdk->usb_driver.started;
+}
+
+bool dma_socket_can(uint16_t id, bool produce)
+{
+    return dma_socket(sdk->dma, id) && is_powered(id >> 8) && faces(id, produce);
 }
 
 CyBool_t CyU3PDmaSocketIsValid(uint16_t socket)
@@ -155,10 +166,9 @@ static CyU3PDmaSocketConfig_t read_socket(const dma_socket_t *socket)
         ~(CY_U3P_GO_ENABLE | CY_U3P_ENABLED | CY_U3P_SUSPENDED | CY_U3P_STATE_MASK | CY_U3P_WRAPUP);
     registers.status |=
         states[state] << CY_U3P_STATE_POS | (state == SOCKET_SUSPENDED ? CY_U3P_SUSPENDED : 0);
-    if (state != SOCKET_DISABLED) {
+    if (state != SOCKET_DISABLED)
         registers.status |= CY_U3P_GO_ENABLE | CY_U3P_ENABLED;
-        registers.dscrChain = socket->descriptor;
-    }
+    registers.dscrChain = socket->descriptor;
     registers.xferCount = socket->moved;
     return registers;
 }
@@ -189,26 +199,32 @@ static void adopt_ring(uint16_t first)
 
 static void write_socket(dma_socket_t *socket, CyU3PDmaSocketConfig_t config)
 {
+    bool acknowledges = config.intr & registers_of(socket)->intr & (CY_U3P_SUSPEND | CY_U3P_PARTIAL_BUF);
     config.intr = registers_of(socket)->intr & ~config.intr;
     *registers_of(socket) = config;
     uint16_t descriptor = (uint16_t)config.dscrChain;
     /* A GPIF socket is whichever end its descriptor names. */
-    bool produces = dma_socket_can(socket->id, true) &&
-                    (socket->id >> 8 != DMA_BLOCK_GPIF ||
-                     (dma_descriptor(descriptor)->sync & DMA_SYNC_SOCKET) != socket->id);
+    bool produces =
+        faces(socket->id, true) && (socket->id >> 8 != DMA_BLOCK_GPIF ||
+                                    (dma_descriptor(descriptor)->sync & DMA_SYNC_SOCKET) != socket->id);
     if (!(config.status & CY_U3P_GO_ENABLE)) {
         dma_disable(socket);
+        socket->descriptor = descriptor;
+        socket->moved = config.xferCount;
     } else if (socket->state.value == SOCKET_DISABLED) {
         if (produces && socket->id >> 8 == DMA_BLOCK_GPIF)
             adopt_ring(descriptor);
         dma_enable(socket, produces, descriptor, config.xferSize, config.status & CY_U3P_UNIT);
+        socket->moved = config.xferCount;
+        if (config.xferCount < config.xferSize)
+            socket->remaining -= config.xferCount;
     }
     dma_suspension_t before = socket->suspension;
     dma_set_suspension(socket, config.status & CY_U3P_GO_SUSPEND     ? SUSPEND_AFTER_BUFFER
                                : config.status & CY_U3P_SUSP_EOP     ? SUSPEND_AFTER_EOP
                                : config.status & CY_U3P_SUSP_PARTIAL ? SUSPEND_BEFORE_PARTIAL
                                                                      : SUSPEND_NEVER);
-    if (before == SUSPEND_AFTER_BUFFER && socket->suspension != before)
+    if ((before == SUSPEND_AFTER_BUFFER || acknowledges) && socket->suspension != SUSPEND_AFTER_BUFFER)
         dma_resume(socket);
     if (config.status & CY_U3P_WRAPUP)
         dma_wrap_up(socket);
@@ -272,6 +288,8 @@ void raw_socket_interrupt(const dma_socket_t *socket, unsigned flags)
     CyU3PDmaSocketConfig_t *registers = registers_of(socket);
     uint32_t bits = (flags & SOCKET_FLAG_FINISHED ? CY_U3P_TRANS_DONE : 0) |
                     (flags & SOCKET_FLAG_SUSPENDED ? CY_U3P_SUSPEND : 0);
+    if (flags & SOCKET_FLAG_SUSPENDED && socket->stopped_for_partial)
+        bits |= CY_U3P_PARTIAL_BUF;
     if (flags & SOCKET_FLAG_BUFFER)
         bits |= socket->producer ? CY_U3P_PRODUCE_EVENT : CY_U3P_CONSUME_EVENT;
     registers->intr |= bits;

@@ -173,6 +173,7 @@ typedef struct {
     struct channel *channels[MAX_CHANNELS];
     struct channel *by_socket[DMA_SOCKETS];
     const struct channel *stream; /* the one that the ring describes */
+    bool has_multicast;
     bool descriptor_taken[DMA_DESCRIPTORS];
     CyU3PDmaSocketConfig_t socket_registers[DMA_SOCKETS]; /* of those without a channel */
     CyU3PDmaSocketCallback_t on_raw_socket;
@@ -315,8 +316,9 @@ CyU3PReturnStatus_t usb_check_connected(CyU3PReturnStatus_t otherwise);
 CyU3PReturnStatus_t usb_check_unconnected(void);
 CyU3PUsbLinkPowerMode usb_link_power(void);
 
-uint16_t dma_take_descriptor(void); /* number 0 is reserved, so that means that none is left */
-bool dma_socket_can(uint16_t id, bool produce);
+uint16_t dma_take_descriptor(void);             /* number 0 is reserved, so that means that none is left */
+bool dma_socket_can(uint16_t id, bool produce); /* not while its block is switched off */
+bool dma_socket_is_taken(const dma_socket_t *socket);
 void raw_socket_interrupt(const dma_socket_t *socket, unsigned flags);
 
 CyU3PReturnStatus_t pib_start(const CyU3PPibClock_t *clock);

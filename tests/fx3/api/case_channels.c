@@ -1,4 +1,5 @@
 #include "harness.h"
+#include "source.h"
 
 static CyU3PDmaChannel channel;
 static unsigned events[CY_U3P_DMA_CB_ABORTED + 1];
@@ -34,6 +35,7 @@ void test_case(void)
 {
     CyU3PDmaBuffer_t buffer;
     connect_to_host();
+    start_port();
     create(CY_U3P_DMA_TYPE_MANUAL_OUT, CY_U3P_CPU_SOCKET_PROD, CY_U3P_UIB_SOCKET_CONS_1);
     CyU3PDmaChannelSetXfer(&channel, 10 * 2000);
     for (int i = 0; i < 10; i++) {

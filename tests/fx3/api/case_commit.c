@@ -1,4 +1,5 @@
 #include "harness.h"
+#include "source.h"
 
 static CyU3PDmaChannel channel;
 static CyU3PDmaBuffer_t buffer;
@@ -20,6 +21,8 @@ void test_case(void)
                                       .prodSckId = CY_U3P_PIB_SOCKET_0,
                                       .consSckId = CY_U3P_UIB_SOCKET_CONS_1,
                                       .prodHeader = 12};
+    start_usb();
+    start_port();
     SAY("unaligned %x\n", CyU3PDmaChannelCreate(&channel, CY_U3P_DMA_TYPE_MANUAL, &config));
     config.prodFooter = 4;
     CyU3PDmaChannelCreate(&channel, CY_U3P_DMA_TYPE_MANUAL, &config);

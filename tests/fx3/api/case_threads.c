@@ -5,7 +5,7 @@ static CyU3PMutex mutex;
 static char order[32];
 static volatile CyBool_t released;
 
-static void mark(uint32_t letter)
+static void note(uint32_t letter)
 {
     order[strlen(order)] = (char)letter;
 }
@@ -14,13 +14,13 @@ static void await_both_flags(uint32_t letter)
 {
     uint32_t flags;
     CyU3PEventGet(&event, 3, CYU3P_EVENT_AND_CLEAR, &flags, CYU3P_WAIT_FOREVER);
-    mark(letter);
+    note(letter);
 }
 
 static void take_mutex(uint32_t letter)
 {
     CyU3PMutexGet(&mutex, CYU3P_WAIT_FOREVER);
-    mark(letter);
+    note(letter);
     CyU3PMutexPut(&mutex);
 }
 
@@ -33,13 +33,13 @@ static void release_later(uint32_t ticks)
 static void spin(uint32_t letter)
 {
     while (!released)
-        if (order[strlen(order) - 1] != (char)letter)
-            mark(letter);
+        if (order[strlen(order) - 1] != (char)letter && !released)
+            note(letter);
 }
 
 static void on_timer(uint32_t letter)
 {
-    mark(letter);
+    note(letter);
 }
 
 static void show(const char *what)
@@ -50,12 +50,12 @@ static void show(const char *what)
 
 void test_case(void)
 {
-    spawn(mark, 'c', 9, 0); /* lower: waits until this thread blocks */
-    spawn(mark, 'b', 8, 0); /* equal: waits until it relinquishes */
-    spawn(mark, 'a', 7, 0); /* higher: runs at once */
-    mark('1');
+    spawn(note, 'c', 9, 0); /* lower: waits until this thread blocks */
+    spawn(note, 'b', 8, 0); /* equal: waits until it relinquishes */
+    spawn(note, 'a', 7, 0); /* higher: runs at once */
+    note('1');
     CyU3PThreadRelinquish();
-    mark('2');
+    note('2');
     CyU3PThreadSleep(2);
     show("priorities");
 
@@ -63,9 +63,9 @@ void test_case(void)
     CyU3PEventCreate(&event);
     spawn(await_both_flags, 'w', 7, 0);
     CyU3PEventSet(&event, 1, CYU3P_EVENT_OR);
-    mark('1');
+    note('1');
     CyU3PEventSet(&event, 2 | 4, CYU3P_EVENT_OR);
-    mark('2');
+    note('2');
     show("events");
     uint32_t before = CyU3PGetTime(), status = CyU3PEventGet(&event, 3, CYU3P_EVENT_OR, &flags, 5);
     SAY("cleared %x after %d\n", status, CyU3PGetTime() - before);
@@ -75,9 +75,9 @@ void test_case(void)
     CyU3PMutexGet(&mutex, CYU3P_NO_WAIT);
     spawn(take_mutex, 'm', 7, 0);
     CyU3PMutexPut(&mutex);
-    mark('1');
+    note('1');
     CyU3PMutexPut(&mutex);
-    mark('2');
+    note('2');
     show("mutex");
 
     static CyU3PTimer once, repeating;
@@ -90,7 +90,7 @@ void test_case(void)
     SAY("restart %x\n", CyU3PTimerStart(&once));
 
     CyU3PThreadSleep(10);
-    mark('-');
+    note('-');
     spawn(release_later, 7, 6, 0);
     spawn(spin, 'x', 9, 2);
     spawn(spin, 'y', 9, 2);
