@@ -8,6 +8,7 @@ enum {
     WRITE_DISABLE = 0x04,
     READ_STATUS = 0x05,
     WRITE_ENABLE = 0x06,
+    FAST_READ = 0x0B,
     SECTOR_ERASE = 0x20,
     READ_ID = 0x9F,
     BLOCK_ERASE = 0xD8,
@@ -69,11 +70,13 @@ uint8_t flash_exchange(flash_t *flash, uint8_t byte)
         flash->address = (flash->address << 8 | byte) % NOR_BYTES;
         return ERASED;
     }
-    uint32_t address = (flash->address + index - HEADER_BYTES) % NOR_BYTES;
+    uint32_t first = HEADER_BYTES + (flash->command == FAST_READ); /* after a dummy byte */
+    uint32_t address = (flash->address + index - first) % NOR_BYTES;
     if (flash->command == PAGE_PROGRAM && flash->write_enabled) /* it wraps round within the page */
         program(flash, flash->address / NOR_PAGE_BYTES * NOR_PAGE_BYTES + address % NOR_PAGE_BYTES, byte);
     const uint8_t *sector = flash->sectors[address / NOR_SECTOR_BYTES];
-    return flash->command == READ && sector ? sector[address % NOR_SECTOR_BYTES] : ERASED;
+    bool reads = (flash->command == READ || flash->command == FAST_READ) && index >= first;
+    return reads && sector ? sector[address % NOR_SECTOR_BYTES] : ERASED;
 }
 
 void flash_deselect(flash_t *flash)

@@ -1,6 +1,6 @@
-/* A 16 MiB SPI NOR flash with the commands that all makes share: read, page program, sector and block erase,
- * write enable, status and JEDEC id. Its times are typical of such chips. It begins erased. Left out:
- * protection, and quad and octal modes.
+/* A 16 MiB SPI NOR flash with the commands that all makes share: read, fast read, page program, sector and
+ * block erase, write enable, status and JEDEC id. Its times are typical of such chips. It begins erased. Left
+ * out: protection, and quad and octal modes.
  */
 #pragma once
 

@@ -103,7 +103,7 @@ void channel_publish(const channel_t *channel);
 void channel_notify(channel_t *channel, CyU3PDmaCbType_t type, CyU3PDmaCBInput_t *input);
 void channel_complete(channel_t *channel, CyU3PDmaCbType_t type);
 void channel_complete_if_drained(channel_t *channel); /* once its producer has finished */
-CyU3PDmaBuffer_t channel_describe(uint16_t descriptor);
+CyU3PDmaBuffer_t channel_describe(uint16_t index);
 
 /* Clears P and wakes the producer. */
 void channel_hand_back(channel_t *channel, unsigned buffer);

@@ -35,8 +35,8 @@ CyU3PReturnStatus_t channel_open(const void *handle, uint32_t wait, uint32_t cyc
                    ? CY_U3P_ERROR_MUTEX_FAILURE
                    : sdk_refuse(CY_U3P_ERROR_MUTEX_FAILURE,
                                 "a channel's lock cannot be awaited in an interrupt or a timer function");
-    if ((*channel)->handle !=
-        handle) { /* it was destroyed meanwhile, and its record may be another's by now */
+    /* If it was destroyed meanwhile, its record may be another channel's by now. */
+    if ((*channel)->handle != handle) {
         os_unlock(lock);
         return CY_U3P_ERROR_NOT_CONFIGURED;
     }

@@ -28,6 +28,9 @@ CyU3PReturnStatus_t CyU3PDebugInit(CyU3PDmaSocketId_t socket, uint8_t level)
         return CY_U3P_ERROR_ALREADY_STARTED;
     if (socket != CY_U3P_LPP_SOCKET_UART_CONS)
         status = open_channel(socket);
+    else if (!dma_socket_can(socket, false) || dma_socket_is_taken(dma_socket(sdk->dma, socket)))
+        status = sdk_refuse(CY_U3P_ERROR_BAD_ARGUMENT,
+                            "the UART has not been started, or a DMA channel has its socket");
     else if (!(debug->memory = sdk_alloc(&sdk->memory->buffer_heap,
                                          CY_U3P_DEBUG_DMA_BUFFER_COUNT * CY_U3P_DEBUG_DMA_BUFFER_SIZE)))
         status = CY_U3P_ERROR_MEMORY_ERROR;
@@ -37,6 +40,15 @@ CyU3PReturnStatus_t CyU3PDebugInit(CyU3PDmaSocketId_t socket, uint8_t level)
     return status;
 }
 
+static void forget_messages(void)
+{
+    debug_driver_t *debug = &sdk->debug;
+    memset(debug->messages, 0, sizeof debug->messages);
+    debug->taken = debug->written;
+    debug->idle_at = 0;
+    os_wake_all(debug);
+}
+
 CyU3PReturnStatus_t CyU3PDebugDeInit(void)
 {
     SDK_CALL(COST_SETUP_CALL);
@@ -44,9 +56,9 @@ CyU3PReturnStatus_t CyU3PDebugDeInit(void)
     if (!debug->started)
         return CY_U3P_ERROR_NOT_STARTED;
     if (!debug->memory)
-        channel_destroy(channel_find(&debug->channel));
+        channel_remove(&debug->channel);
     heap_release(&sdk->memory->buffer_heap, debug->memory);
-    memset(debug->sent_at, 0, sizeof debug->sent_at);
+    forget_messages();
     debug->started = false;
     debug->memory = 0;
     return CY_U3P_SUCCESS;
@@ -65,11 +77,19 @@ CyU3PReturnStatus_t CyU3PDebugSetTimeout(uint32_t wait)
     return sdk->debug.started ? CY_U3P_SUCCESS : CY_U3P_ERROR_NOT_STARTED;
 }
 
-/* The drivers' threads log nothing, so none was enabled. */
+/* The mask is only kept: the drivers' threads log nothing. */
+void CyU3PDebugEnable(uint16_t driver_threads)
+{
+    SDK_CALL(COST_BASIC_BLOCK);
+    sdk->debug.driver_threads = driver_threads;
+}
+
 uint16_t CyU3PDebugDisable(void)
 {
     SDK_CALL(COST_BASIC_BLOCK);
-    return 0;
+    uint16_t before = sdk->debug.driver_threads;
+    sdk->debug.driver_threads = 0;
+    return before;
 }
 
 void CyU3PDebugPreamble(CyBool_t send)
@@ -78,11 +98,18 @@ void CyU3PDebugPreamble(CyBool_t send)
     sdk->debug.no_preamble = !send;
 }
 
+typedef enum {
+    FORMAT_WHOLE,
+    FORMAT_UNKNOWN,
+    FORMAT_TOO_LONG,
+} format_end_t;
+
 /* An unknown conversion ends the message, as it does in the SDK, which then sends its whole buffer. */
-static size_t format_message(char *out, size_t room, const char *format, va_list arguments, bool *failed)
+static size_t format_message(char *out, size_t room, const char *format, va_list arguments, format_end_t *end)
 {
     size_t length = 0;
-    for (; *format && length < room; format++) {
+    *end = FORMAT_WHOLE;
+    for (format = (const char *)sdk_checked(format, 1); *format && *end == FORMAT_WHOLE; format++) {
         char piece[12] = {*format};
         const char *string = piece;
         switch (*format == '%' ? *++format : '%') {
@@ -105,35 +132,58 @@ static size_t format_message(char *out, size_t room, const char *format, va_list
             string = (const char *)sdk_checked(va_arg(arguments, const char *), 1);
             break;
         default:
-            *failed = true;
+            *end = FORMAT_UNKNOWN;
             return length;
         }
         while (*string && length < room)
             out[length++] = *string++;
+        if (*string)
+            *end = FORMAT_TOO_LONG;
     }
-    *failed = length == room;
     return length;
 }
 
-/* Returns when the buffer after this one is free. A UART that is not set up to send never frees any. */
-static void transmit(const char *message, size_t length, size_t other_bytes)
+static debug_message_t *message_at(unsigned number)
+{
+    return &sdk->debug.messages[number % COUNT_OF(sdk->debug.messages)];
+}
+
+void debug_feed_uart(void)
 {
     debug_driver_t *debug = &sdk->debug;
-    sim_time_t start =
-        MAX(sdk->sim->sched.now, debug->sent_at[(debug->messages - 1) % COUNT_OF(debug->sent_at)]);
-    sim_time_t *sent_at = &debug->sent_at[debug->messages++ % COUNT_OF(debug->sent_at)];
-    uint32_t bytes = (uint32_t)(length + other_bytes);
     uint32_t *left = &sdk->uart.pump.to_send;
-    if (!uart_sends_by_dma() || bytes > *left || start == TIME_NEVER) {
-        *sent_at = TIME_NEVER;
-    } else {
-        *left -= *left == UART_ENDLESS ? 0 : bytes;
-        *sent_at = start + uart_time_of(bytes);
-        sdk->on_uart(sdk->uart_listener, message, length);
+    for (; debug->taken != debug->written && uart_sends_by_dma(); debug->taken++) {
+        debug_message_t *message = message_at(debug->taken);
+        if (message->wire_bytes > *left)
+            return;
+        *left -= *left == UART_ENDLESS ? 0 : message->wire_bytes;
+        message->sent_at = MAX(sdk->sim->sched.now, debug->idle_at) + uart_time_of(message->wire_bytes);
+        debug->idle_at = message->sent_at;
+        sdk->on_uart(sdk->uart_listener, message->text, message->length);
+        os_wake_all(debug);
     }
+}
+
+/* Returns when the buffer after this one is free. A UART that is not set up to send frees none, and a
+ * time-out frees them all. */
+static void transmit(const char *text, size_t length, size_t other_bytes)
+{
+    debug_driver_t *debug = &sdk->debug;
+    debug_message_t *message = message_at(debug->written++);
+    *message = (debug_message_t){
+        .length = (uint32_t)length, .wire_bytes = (uint32_t)(length + other_bytes), .sent_at = TIME_NEVER};
+    memcpy(message->text, text, length);
+    debug_feed_uart();
+
+    const debug_message_t *next = message_at(debug->written);
     sim_time_t latest =
         debug->wait == CYU3P_WAIT_FOREVER ? TIME_NEVER : sdk->sim->sched.now + debug->wait * TIME_MS;
-    cpu_sleep_until(sdk->cpu, MIN(debug->sent_at[debug->messages % COUNT_OF(debug->sent_at)], latest));
+    for (uint64_t deadline = os_deadline(debug->wait); next->sent_at == TIME_NEVER;)
+        if (!os_wait(debug, deadline))
+            forget_messages();
+    cpu_sleep_until(sdk->cpu, MIN(next->sent_at, latest));
+    if (next->sent_at > sdk->sim->sched.now)
+        forget_messages();
 }
 
 /* --uart shows these too. */
@@ -160,22 +210,22 @@ CyU3PReturnStatus_t CyU3PDebugPrint(uint8_t level, const char *format, ...)
     if (!os_may_block())
         return CY_U3P_ERROR_INVALID_CALLER;
 
-    os_lock(&debug->lock, CYU3P_WAIT_FOREVER);
+    os_insist_on_lock(&debug->lock);
     char message[CY_U3P_DEBUG_DMA_BUFFER_SIZE];
     size_t prefix = debug->no_preamble ? 0 : PREAMBLE_BYTES;
-    bool failed;
+    format_end_t end;
     va_list arguments;
     va_start(arguments, format);
-    size_t length = format_message(message, sizeof message - prefix - 1, format, arguments, &failed);
+    size_t length = format_message(message, sizeof message - prefix - 1, format, arguments, &end);
     va_end(arguments);
     cpu_spend(sdk->cpu, COST_DEBUG_PRINT + COST_DEBUG_CHARACTER * (uint32_t)length);
     CyU3PReturnStatus_t status = CY_U3P_SUCCESS;
     if (debug->memory)
-        transmit(message, length, failed ? sizeof message - length : prefix);
+        transmit(message, length, end != FORMAT_WHOLE ? sizeof message - length : prefix);
     else
         status = send_by_channel(message, length, prefix);
     os_unlock(&debug->lock);
-    return status;
+    return end == FORMAT_TOO_LONG ? CY_U3P_ERROR_BAD_ARGUMENT : status;
 }
 
 CyU3PReturnStatus_t CyU3PDebugStringPrint(uint8_t *text, uint16_t room, const char *format, ...)
@@ -183,14 +233,14 @@ CyU3PReturnStatus_t CyU3PDebugStringPrint(uint8_t *text, uint16_t room, const ch
     SDK_CALL(COST_REGISTER_CALL);
     if (!text || !format || room == 0)
         return CY_U3P_ERROR_BAD_ARGUMENT;
-    bool failed;
+    format_end_t end;
     va_list arguments;
     va_start(arguments, format);
-    size_t length = format_message((char *)text, room - 1U, format, arguments, &failed);
+    size_t length = format_message((char *)text, room - 1U, format, arguments, &end);
     va_end(arguments);
     text[length] = '\0';
     cpu_spend(sdk->cpu, COST_DEBUG_CHARACTER * (uint32_t)length);
-    return failed ? CY_U3P_ERROR_BAD_ARGUMENT : CY_U3P_SUCCESS;
+    return end != FORMAT_WHOLE ? CY_U3P_ERROR_BAD_ARGUMENT : CY_U3P_SUCCESS;
 }
 
 /* The record goes into a buffer that is sent when it is full. --uart shows it as a line, at once. */
@@ -211,6 +261,7 @@ uint8_t *CyU3PDebugIntToStr(uint8_t *text, uint32_t number, uint8_t base)
 {
     SDK_CALL(COST_REGISTER_CALL);
     uint8_t *first = text + 10;
+    base = MAX(base, 2);
     *first = '\0';
     do
         *--first = (uint8_t) "0123456789ABCDEF"[number % base % 16];

@@ -27,14 +27,18 @@ static void on_interrupt(void *unused)
     gpif_t *gpif = sdk->gpif;
     cpu_spend(sdk->cpu, COST_GPIF_INTERRUPT);
     uint32_t bits = gpif_take_interrupts(gpif);
-    uint8_t state = bits & GPIF_INTERRUPT_STATE ? gpif->interrupt_state : gpif->state;
+    uint8_t state = gpif->interrupt_state;
     if (bits & GPIF_INTERRUPT_STATE && pib->on_interrupt)
         pib->on_interrupt(state);
     else if (bits & GPIF_INTERRUPT_STATE && !pib->on_event)
         ledger_note(&sdk->sim->ledger, (clue_t){.kind = CLUE_INTERRUPT_IGNORED});
-    for (size_t i = 0; pib->on_event && i < COUNT_OF(events); i++)
-        if (bits & events[i].bit)
-            os_post(&pib->queue, (uint32_t)events[i].event << 8 | state);
+    for (size_t i = 0; pib->on_event && i < COUNT_OF(events); i++) {
+        uint32_t bit = bits & events[i].bit;
+        if (bit)
+            os_post(&pib->queue, (uint32_t)events[i].event << 8 | (bit == GPIF_INTERRUPT_STATE  ? state
+                                                                   : bit == GPIF_INTERRUPT_DONE ? gpif->state
+                                                                                                : 0U));
+    }
     if (gpif->error)
         os_post(&pib->queue, MESSAGE_ERROR | gpif->error);
     gpif->error = 0;
@@ -88,6 +92,7 @@ CyU3PReturnStatus_t CyU3PPibDeInit(void)
     if (!sdk->pib.clock_hz)
         return CY_U3P_ERROR_NOT_STARTED;
     sdk->pib.clock_hz = 0;
+    sdk->pib.tables = (gpif_tables_t){0};
     gpif_stop(sdk->gpif, true);
     sensor_follow_clock(sdk->sensor, 0);
     return CY_U3P_SUCCESS;

@@ -2,6 +2,8 @@
 #include "fx3/sdk/runtime.h"
 
 #define REGISTERS_ADDRESS 0xE0014000U
+#define CONFIG_ENABLE     0x80000000U
+#define LARGEST_BURST     14
 
 CyU3PReturnStatus_t pib_load(void)
 {
@@ -11,7 +13,7 @@ CyU3PReturnStatus_t pib_load(void)
                  "The firmware loads the GPIF II while its block is switched off.");
         cpu_abort(sdk->cpu);
     }
-    if (!tables->slot_count || !tables->registers[GPIF_CONFIG]) /* the rest is to come */
+    if (!tables->slot_count || !(tables->registers[GPIF_CONFIG] & CONFIG_ENABLE)) /* the rest is to come */
         return CY_U3P_SUCCESS;
     const char *feature = gpif_unmodelled(tables);
     if (feature)
@@ -30,7 +32,7 @@ static CyU3PReturnStatus_t load_parts(unsigned first_slot, const CyU3PGpifConfig
         (config->functionCount && !config->functionData) || (config->regCount && !config->regData) ||
         !(config->stateCount || config->functionCount || config->regCount))
         return CY_U3P_ERROR_BAD_ARGUMENT;
-    if (sdk->gpif->running || sdk->gpif->paused)
+    if (sdk->gpif->loaded)
         return CY_U3P_ERROR_ALREADY_STARTED;
     tables->slot_count = MAX(tables->slot_count, first_slot + config->stateCount);
     for (unsigned slot = 0; slot < config->stateCount; slot++)
@@ -48,12 +50,7 @@ static CyU3PReturnStatus_t load_parts(unsigned first_slot, const CyU3PGpifConfig
 CyU3PReturnStatus_t CyU3PGpifLoad(const CyU3PGpifConfig_t *config)
 {
     SDK_CALL(COST_SETUP_CALL);
-    if (!config)
-        return CY_U3P_ERROR_BAD_ARGUMENT;
-    if (sdk->gpif->loaded)
-        return CY_U3P_ERROR_ALREADY_STARTED;
-    sdk->pib.tables = (gpif_tables_t){0};
-    return load_parts(0, config);
+    return config ? load_parts(0, config) : CY_U3P_ERROR_BAD_ARGUMENT;
 }
 
 CyU3PReturnStatus_t CyU3PGpifWaveformLoad(uint8_t first_state, uint16_t count, uint8_t *positions,
@@ -81,15 +78,15 @@ CyU3PReturnStatus_t CyU3PGpifRegisterConfig(uint16_t count, uint32_t pairs[][2])
     SDK_CALL(COST_SETUP_CALL);
     if (!pairs || count == 0)
         return CY_U3P_ERROR_BAD_ARGUMENT;
+    if (sdk->gpif->loaded)
+        return CY_U3P_ERROR_ALREADY_STARTED;
     for (unsigned i = 0; i < count; i++) {
         uint32_t index = (pairs[i][0] - REGISTERS_ADDRESS) / 4;
         if (index >= GPIF_REGISTERS)
             return CY_U3P_ERROR_BAD_ARGUMENT;
         sdk->pib.tables.registers[index] = pairs[i][1];
-        if (sdk->gpif->loaded)
-            gpif_write_register(sdk->gpif, index, pairs[i][1]);
     }
-    return sdk->gpif->loaded ? CY_U3P_SUCCESS : pib_load();
+    return pib_load();
 }
 
 static void change_register(unsigned index, uint32_t mask, uint32_t bits)
@@ -97,21 +94,23 @@ static void change_register(unsigned index, uint32_t mask, uint32_t bits)
     gpif_write_register(sdk->gpif, index, (sdk->gpif->tables.registers[index] & ~mask) | bits);
 }
 
+/* It is the tables that switch a comparator on. */
 CyU3PReturnStatus_t CyU3PGpifInitComparator(CyU3PGpifComparatorType type, uint32_t value, uint32_t mask)
 {
     SDK_CALL(COST_REGISTER_CALL);
     if (type > CYU3P_GPIF_COMP_DATA)
         return CY_U3P_ERROR_BAD_ARGUMENT;
-    gpif_write_register(sdk->gpif, gpif_comparator_register(type), value);
-    gpif_write_register(sdk->gpif, gpif_comparator_register(type) + 1, mask);
-    change_register(GPIF_CONFIG, 0, 1U << type);
+    uint32_t width = type == CYU3P_GPIF_COMP_CTRL ? UINT16_MAX : UINT32_MAX;
+    gpif_write_register(sdk->gpif, gpif_comparator_register(type), value & width);
+    gpif_write_register(sdk->gpif, gpif_comparator_register(type) + 1, mask & width);
     return CY_U3P_SUCCESS;
 }
 
 CyU3PReturnStatus_t CyU3PGpifOutputConfigure(uint8_t pin, CyU3PGpifOutput_t source, CyBool_t active_low)
 {
     SDK_CALL(COST_REGISTER_CALL);
-    if (pin >= GPIF_CTL_PINS || source > CYU3P_GPIF_OP_PPDRQ)
+    if (pin >= GPIF_CTL_PINS || source > CYU3P_GPIF_OP_PPDRQ ||
+        (source < CYU3P_GPIF_OP_THR0_READY && source % 8 >= 4))
         return CY_U3P_ERROR_BAD_ARGUMENT;
     gpif_write_register(sdk->gpif, GPIF_CTL_SELECT + pin, source);
     change_register(GPIF_CTL_DIRECTION, 3U << 2 * pin, 1U << 2 * pin);
@@ -145,8 +144,14 @@ CyU3PReturnStatus_t CyU3PGpifSocketConfigure(uint8_t thread, CyU3PDmaSocketId_t 
 {
     SDK_CALL(COST_REGISTER_CALL);
     if (thread >= GPIF_THREADS || socket < CY_U3P_PIB_SOCKET_0 || socket > CY_U3P_PIB_SOCKET_31 ||
-        socket % GPIF_THREADS != thread)
+        burst > LARGEST_BURST)
         return CY_U3P_ERROR_BAD_ARGUMENT;
+    if (socket % GPIF_THREADS != thread)
+        sim_warn(sdk->sim, sdk->cpu->place->address,
+                 "GPIF socket %u is given to thread %u. The SDK accepts that and camsim follows it, but on "
+                 "the chip "
+                 "this socket belongs to thread %u.",
+                 socket & THREAD_CONFIG_SOCKET, thread, socket % GPIF_THREADS);
     gpif_write_register(sdk->gpif, GPIF_THREAD_CONFIG + thread,
                         1U << 31 | (watermark & 0x3FFFU) << 16 | (burst & 0xFU) << 8 |
                             (flag_on_data ? 0x80U : 0) | (socket & THREAD_CONFIG_SOCKET));

@@ -13,7 +13,7 @@ static bool level_of(unsigned pin)
 {
     const gpio_pin_t *gpio = &sdk->gpio.pins[pin];
     const sensor_t *sensor = sdk->sensor;
-    bool own = gpio->is_complex ? gpio_timer_level(gpio) : gpio->level;
+    bool own = gpio->has_timer ? gpio_timer_level(gpio) : gpio->level;
     if (drives(gpio, own))
         return own;
     if (sdk->outside.driven >> pin & 1)
@@ -42,7 +42,7 @@ void gpio_raise(unsigned pin)
 void gpio_look_at(unsigned pin)
 {
     gpio_pin_t *gpio = &sdk->gpio.pins[pin];
-    if (!gpio->configured)
+    if (!gpio->configured || !gpio->reads)
         return;
     bool level = level_of(pin), is_edge = level != gpio->seen;
     gpio->seen = level;
@@ -129,22 +129,6 @@ CyU3PReturnStatus_t CyU3PGpioInit(CyU3PGpioClock_t *clock, CyU3PGpioIntrCb_t cal
     return status;
 }
 
-CyU3PReturnStatus_t CyU3PGpioDeInit(void)
-{
-    SDK_CALL(COST_SETUP_CALL);
-    CyU3PReturnStatus_t status = sdk->gpio.fast_hz ? CY_U3P_SUCCESS : CY_U3P_ERROR_NOT_STARTED;
-    sdk->gpio.fast_hz = 0;
-    for (unsigned pin = 0; pin < GPIO_PINS; pin++)
-        sdk->gpio.pins[pin].configured = false;
-    return status;
-}
-
-void CyU3PRegisterGpioCallBack(CyU3PGpioIntrCb_t callback)
-{
-    SDK_CALL(COST_BASIC_BLOCK);
-    sdk->gpio.callback = callback;
-}
-
 /* What is not driven has a pull-up at the sensor. */
 static void drive(unsigned pin, bool level)
 {
@@ -154,13 +138,56 @@ static void drive(unsigned pin, bool level)
     gpio_look_at(pin);
 }
 
-CyU3PReturnStatus_t gpio_check(uint8_t pin)
+static void disable(unsigned pin)
+{
+    gpio_pin_t *gpio = &sdk->gpio.pins[pin];
+    if (!gpio->configured)
+        return;
+    gpio->configured = gpio->has_timer = gpio->drives_low = gpio->drives_high = gpio->reads = false;
+    gpio->interrupt = CY_U3P_GPIO_NO_INTR;
+    drive(pin, false);
+}
+
+void gpio_stop(void)
+{
+    sdk->gpio.fast_hz = 0;
+    sdk->gpio.interrupts = 0;
+    for (unsigned pin = 0; pin < GPIO_PINS; pin++)
+        disable(pin);
+}
+
+CyU3PReturnStatus_t CyU3PGpioDeInit(void)
+{
+    SDK_CALL(COST_SETUP_CALL);
+    if (!sdk->gpio.fast_hz)
+        return CY_U3P_ERROR_NOT_STARTED;
+    gpio_stop();
+    return CY_U3P_SUCCESS;
+}
+
+void CyU3PRegisterGpioCallBack(CyU3PGpioIntrCb_t callback)
+{
+    SDK_CALL(COST_BASIC_BLOCK);
+    sdk->gpio.callback = callback;
+}
+
+static CyU3PReturnStatus_t check_number(uint8_t pin)
 {
     if (!sdk->gpio.fast_hz)
         return CY_U3P_ERROR_NOT_STARTED;
-    if (pin >= GPIO_PINS)
-        return CY_U3P_ERROR_BAD_ARGUMENT;
-    return sdk->gpio.pins[pin].configured ? CY_U3P_SUCCESS : CY_U3P_ERROR_NOT_CONFIGURED;
+    return pin < GPIO_PINS ? CY_U3P_SUCCESS : CY_U3P_ERROR_BAD_ARGUMENT;
+}
+
+CyU3PReturnStatus_t gpio_check(uint8_t pin)
+{
+    CyU3PReturnStatus_t status = check_number(pin);
+    return status == CY_U3P_SUCCESS && !sdk->gpio.pins[pin].configured ? CY_U3P_ERROR_NOT_CONFIGURED : status;
+}
+
+static CyU3PReturnStatus_t check_usable(uint8_t pin)
+{
+    CyU3PReturnStatus_t status = gpio_check(pin);
+    return status == CY_U3P_SUCCESS && !sdk->gpio.pins[pin].assigned ? CY_U3P_ERROR_NOT_CONFIGURED : status;
 }
 
 static void on_sync_pin(void *owner, const signal_t *level)
@@ -183,14 +210,20 @@ static void watch_if_sync_pin(unsigned pin)
 
 CyU3PReturnStatus_t gpio_configure(uint8_t pin, bool is_complex, const CyU3PGpioSimpleConfig_t *config)
 {
-    CyU3PReturnStatus_t status = gpio_check(pin);
-    if (status != CY_U3P_SUCCESS && status != CY_U3P_ERROR_NOT_CONFIGURED)
+    CyU3PReturnStatus_t status = check_number(pin);
+    if (status != CY_U3P_SUCCESS)
         return status;
+    if (config->intrMode > (is_complex ? CY_U3P_GPIO_INTR_TIMER_ZERO : CY_U3P_GPIO_INTR_HIGH_LEVEL))
+        return CY_U3P_ERROR_BAD_ARGUMENT;
+    bool is_only_a_timer = is_complex && !config->inputEn && !config->driveLowEn && !config->driveHighEn;
     gpio_pin_t *gpio = &sdk->gpio.pins[pin];
-    if (!gpio->assigned || gpio->is_complex != is_complex)
+    if (!is_only_a_timer && (!gpio->assigned || gpio->is_complex != is_complex))
         return sdk_refuse(CY_U3P_ERROR_NOT_CONFIGURED,
                           "neither the I/O matrix nor an override has made this pin such a GPIO");
+    sdk->gpio.interrupts &= ~(1ULL << pin);
     gpio->configured = true;
+    gpio->has_timer = is_complex;
+    gpio->reads = config->inputEn;
     gpio->drives_low = config->driveLowEn;
     gpio->drives_high = config->driveHighEn;
     gpio->level = config->outValue;
@@ -210,11 +243,9 @@ CyU3PReturnStatus_t CyU3PGpioSetSimpleConfig(uint8_t pin, CyU3PGpioSimpleConfig_
 CyU3PReturnStatus_t CyU3PGpioDisable(uint8_t pin)
 {
     SDK_CALL(COST_REGISTER_CALL);
-    CyU3PReturnStatus_t status = gpio_check(pin);
-    if (status == CY_U3P_SUCCESS) {
-        sdk->gpio.pins[pin].configured = false;
-        drive(pin, true);
-    }
+    CyU3PReturnStatus_t status = check_number(pin);
+    if (status == CY_U3P_SUCCESS)
+        disable(pin);
     return status;
 }
 
@@ -228,20 +259,20 @@ CyU3PReturnStatus_t CyU3PGpioSetIoMode(uint8_t pin, CyU3PGpioIoMode_t mode)
     return CY_U3P_SUCCESS;
 }
 
-static CyU3PReturnStatus_t set_value(uint8_t pin, CyBool_t level)
+static CyU3PReturnStatus_t set_value(uint8_t pin, CyBool_t level, CyU3PReturnStatus_t status)
 {
-    CyU3PReturnStatus_t status = gpio_check(pin);
     if (status == CY_U3P_SUCCESS)
         drive(pin, level);
     return status;
 }
 
-static CyU3PReturnStatus_t get_value(uint8_t pin, CyBool_t *level)
+static CyU3PReturnStatus_t get_value(uint8_t pin, CyBool_t *level, CyU3PReturnStatus_t status)
 {
-    CyU3PReturnStatus_t status = level ? gpio_check(pin) : CY_U3P_ERROR_NULL_POINTER;
+    if (!level)
+        return CY_U3P_ERROR_NULL_POINTER;
     if (status != CY_U3P_SUCCESS)
         return status;
-    *level = level_of(pin);
+    *level = sdk->gpio.pins[pin].reads ? level_of(pin) : sdk->gpio.pins[pin].level;
     polls_note(&sdk->sim->polls,
                (poll_t){POLLED_GPIO, 0, pin, (uint32_t)*level, .last_at = sdk->sim->sched.now});
     return status;
@@ -250,25 +281,25 @@ static CyU3PReturnStatus_t get_value(uint8_t pin, CyBool_t *level)
 CyU3PReturnStatus_t CyU3PGpioSetValue(uint8_t pin, CyBool_t level)
 {
     SDK_CALL(COST_REGISTER_CALL);
-    return set_value(pin, level);
+    return set_value(pin, level, check_usable(pin));
 }
 
 CyU3PReturnStatus_t CyU3PGpioSimpleSetValue(uint8_t pin, CyBool_t level)
 {
     SDK_CALL(COST_REGISTER_CALL);
-    return set_value(pin, level);
+    return set_value(pin, level, check_number(pin));
 }
 
 CyU3PReturnStatus_t CyU3PGpioGetValue(uint8_t pin, CyBool_t *level)
 {
     SDK_CALL(COST_REGISTER_CALL);
-    return get_value(pin, level);
+    return get_value(pin, level, check_usable(pin));
 }
 
 CyU3PReturnStatus_t CyU3PGpioSimpleGetValue(uint8_t pin, CyBool_t *level)
 {
     SDK_CALL(COST_REGISTER_CALL);
-    return get_value(pin, level);
+    return get_value(pin, level, check_number(pin));
 }
 
 CyU3PReturnStatus_t CyU3PGpioGetIOValues(uint32_t *first_32, uint32_t *rest)
@@ -288,14 +319,21 @@ uint32_t gpio_read_register(unsigned pin)
     const gpio_pin_t *gpio = &sdk->gpio.pins[pin];
     return gpio->level | level_of(pin) * CY_U3P_LPP_GPIO_IN_VALUE |
            gpio->drives_low * CY_U3P_LPP_GPIO_DRIVE_LO_EN | gpio->drives_high * CY_U3P_LPP_GPIO_DRIVE_HI_EN |
+           gpio->reads * CY_U3P_LPP_GPIO_INPUT_EN |
+           (uint32_t)gpio->interrupt << CY_U3P_LPP_GPIO_INTRMODE_POS |
            gpio->configured * CY_U3P_LPP_GPIO_ENABLE;
 }
 
 void gpio_write_register(unsigned pin, uint32_t value)
 {
     gpio_pin_t *gpio = &sdk->gpio.pins[pin];
+    gpio->seen = level_of(pin);
     gpio->configured = value & CY_U3P_LPP_GPIO_ENABLE;
     gpio->drives_low = value & CY_U3P_LPP_GPIO_DRIVE_LO_EN;
     gpio->drives_high = value & CY_U3P_LPP_GPIO_DRIVE_HI_EN;
+    gpio->reads = value & CY_U3P_LPP_GPIO_INPUT_EN;
+    gpio->interrupt =
+        (CyU3PGpioIntrMode_t)((value & CY_U3P_LPP_GPIO_INTRMODE_MASK) >> CY_U3P_LPP_GPIO_INTRMODE_POS);
+    watch_if_sync_pin(pin);
     drive(pin, value & CY_U3P_LPP_GPIO_OUT_VALUE);
 }

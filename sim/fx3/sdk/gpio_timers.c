@@ -21,7 +21,7 @@ bool gpio_timer_level(const gpio_pin_t *gpio)
     if (gpio->mode == CY_U3P_GPIO_MODE_PWM)
         return gpio->level ^ (ticks % span >= gpio->threshold);
     if (gpio->mode == CY_U3P_GPIO_MODE_TOGGLE)
-        return gpio->level ^ (ticks + span - gpio->threshold) / span % 2;
+        return gpio->level ^ (gpio->threshold < span && (ticks + span - gpio->threshold) / span % 2);
     return gpio->level ^ (ticks >= gpio->pulse_from && ticks < gpio->pulse_to);
 }
 
@@ -30,7 +30,7 @@ static void arm_interrupt(gpio_pin_t *gpio)
     uint64_t span = span_of(gpio), ticks = ticks_of(gpio),
              at = gpio->interrupt == CY_U3P_GPIO_INTR_TIMER_THRES ? gpio->threshold : 0;
     bool is_due =
-        gpio->configured && gpio->timer.hz && gpio->interrupt >= CY_U3P_GPIO_INTR_TIMER_THRES && at < span;
+        gpio->has_timer && gpio->timer.hz && gpio->interrupt >= CY_U3P_GPIO_INTR_TIMER_THRES && at < span;
     sched_arm(&sdk->sim->sched, &gpio->alarm,
               is_due ? clock_edge_time(&gpio->timer,
                                        ticks - gpio->timer_start + (at + span - 1 - ticks % span) % span + 1)
@@ -40,7 +40,7 @@ static void arm_interrupt(gpio_pin_t *gpio)
 static void on_alarm(void *owner)
 {
     gpio_pin_t *gpio = owner;
-    if (gpio->configured)
+    if (gpio->has_timer)
         gpio_raise((unsigned)(gpio - sdk->gpio.pins));
     arm_interrupt(gpio);
 }
@@ -61,11 +61,10 @@ CyU3PReturnStatus_t CyU3PGpioSetComplexConfig(uint8_t pin, CyU3PGpioComplexConfi
     SDK_CALL(COST_REGISTER_CALL);
     if (!config)
         return CY_U3P_ERROR_NULL_POINTER;
+    if (config->pinMode > CY_U3P_GPIO_MODE_MEASURE_ANY_ONCE || config->timerMode > CY_U3P_GPIO_TIMER_ANY_EDGE)
+        return CY_U3P_ERROR_BAD_ARGUMENT;
     if (config->pinMode > CY_U3P_GPIO_MODE_PWM || config->timerMode > CY_U3P_GPIO_TIMER_STANDBY_FREQ)
         sdk_not_modelled("a complex GPIO that measures its pin, or counts its edges");
-    if (pin < GPIO_PINS && !config->inputEn && !config->driveLowEn &&
-        !config->driveHighEn) /* a timer needs no pin */
-        sdk->gpio.pins[pin].assigned = sdk->gpio.pins[pin].is_complex = true;
     CyU3PReturnStatus_t status =
         gpio_configure(pin, true,
                        &(CyU3PGpioSimpleConfig_t){config->outValue, config->driveLowEn, config->driveHighEn,
@@ -82,18 +81,29 @@ CyU3PReturnStatus_t CyU3PGpioSetComplexConfig(uint8_t pin, CyU3PGpioComplexConfi
 static gpio_pin_t *find_pin(uint8_t pin, CyU3PReturnStatus_t *status)
 {
     *status = gpio_check(pin);
-    if (*status == CY_U3P_SUCCESS && !sdk->gpio.pins[pin].is_complex)
+    if (*status == CY_U3P_SUCCESS && !sdk->gpio.pins[pin].has_timer)
         *status = CY_U3P_ERROR_NOT_CONFIGURED;
     return *status == CY_U3P_SUCCESS ? &sdk->gpio.pins[pin] : NULL;
 }
 
+/* A sample and a pulse are modes too, so each needs a pin that is doing nothing else. */
+static bool is_static(const gpio_pin_t *gpio)
+{
+    return gpio->mode == CY_U3P_GPIO_MODE_STATIC && ticks_of(gpio) >= gpio->pulse_to;
+}
+
+/* The chip samples into the threshold. */
 CyU3PReturnStatus_t CyU3PGpioComplexSampleNow(uint8_t pin, uint32_t *timer)
 {
     SDK_CALL(COST_REGISTER_CALL);
     CyU3PReturnStatus_t status = CY_U3P_ERROR_NULL_POINTER;
-    const gpio_pin_t *gpio = timer ? find_pin(pin, &status) : NULL;
-    if (gpio)
-        *timer = (uint32_t)(ticks_of(gpio) % span_of(gpio));
+    gpio_pin_t *gpio = timer ? find_pin(pin, &status) : NULL;
+    if (!gpio)
+        return status;
+    if (!is_static(gpio))
+        return CY_U3P_ERROR_NOT_SUPPORTED;
+    *timer = gpio->threshold = (uint32_t)(ticks_of(gpio) % span_of(gpio));
+    arm_interrupt(gpio);
     return status;
 }
 
@@ -123,7 +133,9 @@ static CyU3PReturnStatus_t pulse(uint8_t pin, uint32_t threshold, bool at_once)
     gpio_pin_t *gpio = find_pin(pin, &status);
     if (!gpio)
         return status;
-    if (gpio->mode != CY_U3P_GPIO_MODE_STATIC)
+    if (threshold == 0)
+        return CY_U3P_ERROR_BAD_ARGUMENT;
+    if (!is_static(gpio) || (!gpio->drives_low && !gpio->drives_high))
         return CY_U3P_ERROR_NOT_SUPPORTED;
     restart(gpio, gpio->timer.hz, at_once ? 0 : (uint32_t)(ticks_of(gpio) % span_of(gpio)), threshold,
             gpio->timer_period);
@@ -151,6 +163,8 @@ CyU3PReturnStatus_t CyU3PGpioComplexWaitForCompletion(uint8_t pin, uint32_t *thr
     const gpio_pin_t *gpio = find_pin(pin, &status);
     if (!gpio)
         return status;
+    if (gpio->mode != CY_U3P_GPIO_MODE_STATIC)
+        return CY_U3P_ERROR_NOT_SUPPORTED;
     if (ticks_of(gpio) < gpio->pulse_to && (!wait || !gpio->timer.hz))
         return CY_U3P_ERROR_TIMEOUT;
     if (ticks_of(gpio) < gpio->pulse_to)

@@ -15,6 +15,7 @@ CyU3PReturnStatus_t CyU3PI2cDeInit(void)
 {
     SDK_CALL(COST_SETUP_CALL);
     sdk->i2c.bit_rate = 0;
+    sdk->i2c.is_dma = sdk->i2c.has_failed = false;
     return serial_deinit(&sdk->i2c.started, &sdk->i2c.pump);
 }
 
@@ -60,6 +61,8 @@ CyU3PReturnStatus_t CyU3PI2cSetConfig(CyU3PI2cConfig_t *config, CyU3PI2cIntrCb_t
         return CY_U3P_ERROR_BAD_ARGUMENT;
     sdk->i2c.bit_rate = config->bitRate;
     sdk->i2c.is_dma = config->isDma;
+    sdk->i2c.has_failed = false;
+    sdk->i2c.pump.to_send = sdk->i2c.pump.to_receive = 0;
     sdk->i2c.callback = callback;
     sdk->i2c.pump.byte_time = clocks_to_time(9, config->bitRate);
     sdk_add_timer(&sdk->i2c.pump.timer, move_next, NULL);
@@ -133,6 +136,8 @@ static CyU3PReturnStatus_t try_until_done(const CyU3PI2cPreamble_t *preamble, ui
 static CyU3PReturnStatus_t transfer(const CyU3PI2cPreamble_t *preamble, uint8_t *bytes, uint32_t count,
                                     uint32_t retries, bool reading)
 {
+    if (sdk->i2c.is_dma)
+        return sdk_refuse(CY_U3P_ERROR_NOT_CONFIGURED, "the I2C block is in DMA mode");
     CyU3PReturnStatus_t status = bytes ? check_command(preamble) : CY_U3P_ERROR_NULL_POINTER;
     return status == CY_U3P_SUCCESS && count
                ? try_until_done(preamble, sdk_checked(bytes, count), count, retries, reading)
@@ -174,9 +179,9 @@ CyU3PReturnStatus_t CyU3PI2cSendCommand(CyU3PI2cPreamble_t *preamble, uint32_t c
     SDK_CALL(COST_REGISTER_CALL);
     serial_pump_t *pump = &sdk->i2c.pump;
     CyU3PReturnStatus_t status = check_command(preamble);
-    if (status == CY_U3P_SUCCESS &&
-        (status = serial_await(pump->to_send ? &pump->to_send : &pump->to_receive)) == CY_U3P_SUCCESS &&
-        send_preamble(preamble)) {
+    if (status == CY_U3P_SUCCESS)
+        status = serial_await(pump->to_send ? &pump->to_send : &pump->to_receive);
+    if (status == CY_U3P_SUCCESS && send_preamble(preamble)) {
         *(is_read ? &pump->to_receive : &pump->to_send) = count;
         serial_start_pump(pump);
     }
@@ -186,8 +191,10 @@ CyU3PReturnStatus_t CyU3PI2cSendCommand(CyU3PI2cPreamble_t *preamble, uint32_t c
 CyU3PReturnStatus_t CyU3PI2cWaitForBlockXfer(CyBool_t is_read)
 {
     SDK_CALL(COST_REGISTER_CALL);
-    if (!sdk->i2c.bit_rate)
+    if (!sdk->i2c.is_dma)
         return CY_U3P_ERROR_NOT_CONFIGURED;
+    if (sdk->i2c.callback)
+        return CY_U3P_ERROR_NOT_SUPPORTED;
     CyU3PReturnStatus_t status = serial_await(is_read ? &sdk->i2c.pump.to_receive : &sdk->i2c.pump.to_send);
     return sdk->i2c.has_failed ? CY_U3P_ERROR_FAILURE : status;
 }

@@ -47,13 +47,17 @@ static CyU3PReturnStatus_t set_awake(bool is_awake, unsigned writes)
 CyU3PReturnStatus_t CyU3PMipicsiInitializeGPIO(void)
 {
     SDK_CALL(COST_SETUP_CALL);
-    return gpio_start(&(CyU3PGpioClock_t){.fastClkDiv = 2, .slowClkDiv = 32, .clkSrc = CY_U3P_SYS_CLK_BY_2});
+    return gpio_start(&(CyU3PGpioClock_t){.fastClkDiv = 2, .clkSrc = CY_U3P_SYS_CLK});
 }
 
 CyU3PReturnStatus_t CyU3PMipicsiInitializeI2c(CyU3PMipicsiI2cFreq_t rate)
 {
     SDK_CALL(COST_SETUP_CALL);
+    if (!sdk->matrix.useI2C)
+        return sdk_refuse(CY_U3P_ERROR_NOT_CONFIGURED, "the I/O matrix gives I2C no pins");
     sdk->i2c.started = true;
+    sdk->i2c.is_dma = false;
+    sdk->i2c.callback = NULL;
     sdk->i2c.bit_rate = rate == CY_U3P_MIPICSI_I2C_400KHZ ? 400000 : 100000;
     return CY_U3P_SUCCESS;
 }
@@ -71,7 +75,7 @@ CyU3PReturnStatus_t CyU3PMipicsiInit(void)
         return CY_U3P_ERROR_ALREADY_STARTED;
     if (!sdk->i2c.started || !sdk->gpio.fast_hz || !sdk->pib.clock_hz)
         return sdk_refuse(CY_U3P_ERROR_NOT_CONFIGURED, "the GPIO, I2C and PIB blocks must be started first");
-    sdk->mipi.started = true;
+    sdk->mipi = (mipi_driver_t){.started = true};
     return set_awake(false, WRITES_TO_SWITCH);
 }
 
@@ -86,9 +90,12 @@ CyU3PReturnStatus_t CyU3PMipicsiDeInit(void)
 CyU3PReturnStatus_t CyU3PMipicsiReset(CyU3PMipicsiReset_t kind)
 {
     SDK_CALL(COST_SETUP_CALL);
+    if (kind > CY_U3P_CSI_HARD_RST)
+        return CY_U3P_ERROR_BAD_ARGUMENT;
     if (kind == CY_U3P_CSI_HARD_RST)
         sdk->mipi.config = (CyU3PMipicsiCfg_t){0};
-    return sdk->mipi.started ? set_awake(false, WRITES_TO_SWITCH) : CY_U3P_SUCCESS;
+    return sdk->mipi.started || kind == CY_U3P_CSI_SOFT_RST ? set_awake(false, WRITES_TO_SWITCH)
+                                                            : CY_U3P_SUCCESS;
 }
 
 void CyU3PCx3DeviceReset(CyBool_t warm, CyBool_t sensor_reset_high)
@@ -167,6 +174,8 @@ CyU3PReturnStatus_t CyU3PMipicsiGpifLoad(CyU3PMipicsiBusWidth_t width, uint32_t 
     uint32_t word = width + 1U;
     if (width > CY_U3P_MIPICSI_BUS_24 || buffer_bytes < 2 * word || buffer_bytes % word)
         return sdk_refuse(CY_U3P_ERROR_BAD_ARGUMENT, "the buffer must hold a whole number of bus words");
+    if (sdk->gpif->running || sdk->gpif->paused)
+        return CY_U3P_ERROR_ALREADY_STARTED;
     text_t text = {0}, error = {0};
     text_add(&text,
              "bus %u\ninput LV gpio 28\ninput FV gpio 29\ncounter addr limit %u\ncounter data limit %u\n",

@@ -91,6 +91,7 @@ static void stop_hardware(void)
     }
     sensor_follow_clock(sdk->sensor, 0);
     flash_deselect(sdk->flash);
+    gpio_stop();
 }
 
 void sdk_reboot(void)

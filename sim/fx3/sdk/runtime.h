@@ -88,7 +88,8 @@ typedef struct {
 } kernel_t;
 
 typedef struct {
-    bool is_complex, assigned, configured, level, drives_low, drives_high;
+    bool assigned, is_complex; /* by the I/O matrix or an override */
+    bool configured, has_timer, level, drives_low, drives_high, reads;
     bool seen; /* the level when it was last looked at for an edge */
     CyU3PGpioIoMode_t pull;
     CyU3PGpioIntrMode_t interrupt;
@@ -126,6 +127,8 @@ typedef struct {
 
 typedef struct {
     bool started, selects;
+    bool sends_by_dma, receives_by_dma; /* until they are disabled, even with nothing left to move */
+    CyU3PMutex lock;
     CyU3PSpiConfig_t config;
     CyU3PSpiIntrCb_t callback;
     serial_pump_t pump;
@@ -136,7 +139,6 @@ typedef struct {
     CyU3PUartConfig_t config;
     CyU3PUartIntrCb_t callback;
     serial_pump_t pump;
-    sim_time_t idle_at; /* the transmitter, in register mode */
     uint32_t read_loops;
     text_t incoming;
     size_t arrived;
@@ -146,12 +148,20 @@ typedef struct {
 } uart_driver_t;
 
 typedef struct {
+    char text[CY_U3P_DEBUG_DMA_BUFFER_SIZE];
+    uint32_t length, wire_bytes;
+    sim_time_t sent_at; /* TIME_NEVER until the UART is set up to take it */
+} debug_message_t;
+
+typedef struct {
     bool started, no_preamble;
     uint8_t level;
+    uint16_t driver_threads;
     uint32_t memory, wait;
     CyU3PDmaChannel channel; /* unless it goes to the UART, and has `memory` */
-    sim_time_t sent_at[CY_U3P_DEBUG_DMA_BUFFER_COUNT];
-    unsigned messages;
+    debug_message_t messages[CY_U3P_DEBUG_DMA_BUFFER_COUNT];
+    unsigned written, taken; /* by the firmware, and by the UART */
+    sim_time_t idle_at;
     CyU3PMutex lock;
 } debug_driver_t;
 
@@ -328,6 +338,7 @@ CyU3PReturnStatus_t gpio_start(const CyU3PGpioClock_t *clock);
 CyU3PReturnStatus_t gpio_check(uint8_t pin);
 CyU3PReturnStatus_t gpio_configure(uint8_t pin, bool is_complex, const CyU3PGpioSimpleConfig_t *config);
 bool gpio_timer_level(const gpio_pin_t *gpio);
+void gpio_stop(void);
 void gpio_look_at(unsigned pin); /* whose level may have changed */
 void gpio_raise(unsigned pin);
 void gpio_on_interrupt(void *unused);
@@ -354,6 +365,7 @@ void serial_put(uint16_t id, uint8_t byte);
 void serial_tell(serial_block_t block, unsigned event, unsigned error); /* its callback */
 CyU3PReturnStatus_t serial_await(const uint32_t *left);
 
+void debug_feed_uart(void);
 void uart_type(const char *text);
 void uart_drain_fifo(void);
 

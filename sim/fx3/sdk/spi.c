@@ -6,8 +6,12 @@
 
 static uint32_t word_bytes(void)
 {
-    unsigned bits = sdk->spi.config.wordLen;
-    return bits <= 8 ? 1 : bits <= 16 ? 2 : 4;
+    return CEIL_DIV(sdk->spi.config.wordLen, 8U);
+}
+
+static bool is_in_dma_mode(void)
+{
+    return sdk->spi.sends_by_dma || sdk->spi.receives_by_dma;
 }
 
 static void select_flash(bool selects)
@@ -21,7 +25,10 @@ static uint8_t exchange(uint8_t byte)
 {
     CyU3PSpiSsnCtrl_t control = sdk->spi.config.ssnCtrl;
     sdk->spi.selects |= control != CY_U3P_SPI_SSN_CTRL_FW && control != CY_U3P_SPI_SSN_CTRL_NONE;
-    return sdk->spi.selects ? flash_exchange(sdk->flash, byte) : 0xFF;
+    uint8_t answer = sdk->spi.selects ? flash_exchange(sdk->flash, byte) : 0xFF;
+    if (control == CY_U3P_SPI_SSN_CTRL_HW_EACH_WORD && sdk->flash->count == word_bytes())
+        select_flash(false);
+    return answer;
 }
 
 static void end_transfer(void)
@@ -62,6 +69,7 @@ CyU3PReturnStatus_t CyU3PSpiDeInit(void)
 {
     SDK_CALL(COST_SETUP_CALL);
     sdk->spi.config = (CyU3PSpiConfig_t){0};
+    sdk->spi.sends_by_dma = sdk->spi.receives_by_dma = false;
     select_flash(false);
     return serial_deinit(&sdk->spi.started, &sdk->spi.pump);
 }
@@ -78,6 +86,13 @@ CyU3PReturnStatus_t CyU3PSpiSetConfig(CyU3PSpiConfig_t *config, CyU3PSpiIntrCb_t
         config->wordLen > 32 || config->ssnCtrl > CY_U3P_SPI_SSN_CTRL_NONE)
         return sdk_refuse(CY_U3P_ERROR_BAD_ARGUMENT,
                           "the clock is 10 kHz to 33 MHz, and a word 4 to 32 bits");
+    if (!config->leadTime || (config->cpha && !config->lagTime) ||
+        MAX(config->leadTime, config->lagTime) > CY_U3P_SPI_SSN_LAG_LEAD_ONE_HALF_CLK)
+        return sdk_refuse(CY_U3P_ERROR_BAD_ARGUMENT,
+                          "the select line must lead the clock, and with cpha also lag it");
+    if (is_in_dma_mode())
+        return CY_U3P_ERROR_INVALID_SEQUENCE;
+    select_flash(false);
     spi->config = *config;
     spi->callback = callback;
     spi->pump.byte_time = clocks_to_time(config->wordLen, config->clock) / word_bytes();
@@ -94,10 +109,9 @@ void CyU3PRegisterSpiCallBack(CyU3PSpiIntrCb_t callback)
 CyU3PReturnStatus_t CyU3PSpiSetSsnLine(CyBool_t is_high)
 {
     SDK_CALL(COST_REGISTER_CALL);
-    if (!sdk->spi.config.clock)
+    if (!sdk->spi.config.clock || sdk->spi.config.ssnCtrl != CY_U3P_SPI_SSN_CTRL_FW)
         return CY_U3P_ERROR_NOT_CONFIGURED;
-    if (sdk->spi.config.ssnCtrl == CY_U3P_SPI_SSN_CTRL_FW)
-        select_flash(!is_high);
+    select_flash(!is_high);
     return CY_U3P_SUCCESS;
 }
 
@@ -110,8 +124,10 @@ static CyU3PReturnStatus_t transfer(const uint8_t *sent, uint32_t sent_count, ui
         return CY_U3P_ERROR_NOT_CONFIGURED;
     if (sent_count % word_bytes() || received_count % word_bytes())
         return CY_U3P_ERROR_BAD_ARGUMENT;
-    if (sdk->spi.pump.to_send || sdk->spi.pump.to_receive)
-        return CY_U3P_ERROR_ALREADY_STARTED;
+    if (is_in_dma_mode())
+        return sdk_refuse(CY_U3P_ERROR_ALREADY_STARTED, "CyU3PSpiDisableBlockXfer must end DMA mode first");
+    if (!os_lock(&sdk->spi.lock, CYU3P_WAIT_FOREVER))
+        return CY_U3P_ERROR_MUTEX_FAILURE;
     sent = sdk_checked(sent, sent_count);
     received = sdk_checked(received, received_count);
     for (uint32_t i = 0; i < MAX(sent_count, received_count); i++) {
@@ -121,6 +137,7 @@ static CyU3PReturnStatus_t transfer(const uint8_t *sent, uint32_t sent_count, ui
             received[i] = byte;
     }
     end_transfer();
+    os_unlock(&sdk->spi.lock);
     return CY_U3P_SUCCESS;
 }
 
@@ -149,6 +166,12 @@ CyU3PReturnStatus_t CyU3PSpiSetBlockXfer(uint32_t to_send, uint32_t to_receive)
     serial_pump_t *pump = &sdk->spi.pump;
     if (!sdk->spi.config.clock)
         return CY_U3P_ERROR_NOT_CONFIGURED;
+    if (!to_send && !to_receive)
+        return CY_U3P_ERROR_BAD_ARGUMENT;
+    if (pump->to_send || pump->to_receive)
+        return CY_U3P_ERROR_ALREADY_STARTED;
+    sdk->spi.sends_by_dma = to_send;
+    sdk->spi.receives_by_dma = to_receive;
     pump->to_send = to_send * word_bytes();
     pump->to_receive = to_receive * word_bytes();
     serial_start_pump(pump);
@@ -163,13 +186,18 @@ CyU3PReturnStatus_t CyU3PSpiWaitForBlockXfer(CyBool_t is_read)
     return serial_await(is_read ? &sdk->spi.pump.to_receive : &sdk->spi.pump.to_send);
 }
 
-CyU3PReturnStatus_t CyU3PSpiDisableBlockXfer(CyBool_t receiving, CyBool_t sending)
+/* The vendor's header names these two the other way round. Its library and its examples have this order. */
+CyU3PReturnStatus_t CyU3PSpiDisableBlockXfer(CyBool_t sending, CyBool_t receiving)
 {
     SDK_CALL(COST_REGISTER_CALL);
-    serial_pump_t *pump = &sdk->spi.pump;
-    if (!sdk->spi.config.clock)
+    spi_driver_t *spi = &sdk->spi;
+    if (!is_in_dma_mode())
         return CY_U3P_ERROR_NOT_CONFIGURED;
-    pump->to_receive = receiving ? 0 : pump->to_receive;
-    pump->to_send = sending ? 0 : pump->to_send;
+    spi->sends_by_dma &= !sending;
+    spi->receives_by_dma &= !receiving;
+    spi->pump.to_send = sending ? 0 : spi->pump.to_send;
+    spi->pump.to_receive = receiving ? 0 : spi->pump.to_receive;
+    if (!is_in_dma_mode())
+        end_transfer();
     return CY_U3P_SUCCESS;
 }

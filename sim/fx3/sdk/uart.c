@@ -48,6 +48,8 @@ static void receive_next(void *unused)
     uint8_t byte = (uint8_t)uart->incoming.chars[uart->arrived++];
     if (uart->arrived < uart->incoming.length)
         sched_arm(&sdk->sim->sched, &uart->arrival, sdk->sim->sched.now + uart->pump.byte_time);
+    if (!uart->config.rxEnable)
+        return;
     if (uart->fifo_count == sizeof uart->fifo) {
         serial_tell(SERIAL_UART, CY_U3P_UART_EVENT_ERROR, CY_U3P_UART_ERROR_RX_OVERFLOW);
         return;
@@ -80,6 +82,7 @@ CyU3PReturnStatus_t CyU3PUartDeInit(void)
 {
     SDK_CALL(COST_SETUP_CALL);
     sdk->uart.config = (CyU3PUartConfig_t){0};
+    sdk->uart.fifo_count = 0;
     return serial_deinit(&sdk->uart.started, &sdk->uart.pump);
 }
 
@@ -93,12 +96,14 @@ CyU3PReturnStatus_t CyU3PUartSetConfig(CyU3PUartConfig_t *config, CyU3PUartIntrC
         return CY_U3P_ERROR_NULL_POINTER;
     if (config->baudRate < CY_U3P_UART_BAUDRATE_100 || config->baudRate > CY_U3P_UART_BAUDRATE_4M608K ||
         config->stopBit < CY_U3P_UART_ONE_STOP_BIT || config->stopBit > CY_U3P_UART_TWO_STOP_BIT ||
-        config->parity > CY_U3P_UART_ODD_PARITY)
+        config->parity > CY_U3P_UART_ODD_PARITY || (!config->txEnable && !config->rxEnable))
         return CY_U3P_ERROR_BAD_ARGUMENT;
     uart->config = *config;
     uart->callback = callback;
     uart->pump.byte_time = uart_time_of(1);
     sdk_add_timer(&uart->pump.timer, send_next, NULL);
+    serial_start_pump(&uart->pump);
+    debug_feed_uart();
     return CY_U3P_SUCCESS;
 }
 
@@ -112,6 +117,8 @@ CyU3PReturnStatus_t CyU3PUartSetTimeout(uint32_t read_loops, uint32_t write_loop
 {
     SDK_CALL(COST_BASIC_BLOCK);
     (void)write_loops; /* nothing holds the transmitter up */
+    if (!sdk->uart.started)
+        return CY_U3P_ERROR_NOT_STARTED;
     sdk->uart.read_loops = read_loops;
     return CY_U3P_SUCCESS;
 }
@@ -119,26 +126,29 @@ CyU3PReturnStatus_t CyU3PUartSetTimeout(uint32_t read_loops, uint32_t write_loop
 CyU3PReturnStatus_t CyU3PUartTxSetBlockXfer(uint32_t count)
 {
     SDK_CALL(COST_REGISTER_CALL);
-    if (!uart_sends_by_dma())
+    if (!sdk->uart.config.isDma)
         return CY_U3P_ERROR_NOT_CONFIGURED;
     sdk->uart.pump.to_send = count;
     serial_start_pump(&sdk->uart.pump);
+    debug_feed_uart();
     return CY_U3P_SUCCESS;
 }
 
 CyU3PReturnStatus_t CyU3PUartRxSetBlockXfer(uint32_t count)
 {
     SDK_CALL(COST_REGISTER_CALL);
-    if (!sdk->uart.config.rxEnable || !sdk->uart.config.isDma)
+    if (!sdk->uart.config.isDma)
         return CY_U3P_ERROR_NOT_CONFIGURED;
     sdk->uart.pump.to_receive = count;
     uart_drain_fifo();
     return CY_U3P_SUCCESS;
 }
 
-static bool may_use_registers(const uint8_t *bytes, bool is_enabled, CyU3PReturnStatus_t *status)
+static bool may_use_registers(const uint8_t *bytes, uint32_t count, bool is_enabled,
+                              CyU3PReturnStatus_t *status)
 {
-    CyU3PReturnStatus_t own = !bytes                                  ? CY_U3P_ERROR_NULL_POINTER
+    CyU3PReturnStatus_t own = count == 0                              ? CY_U3P_ERROR_BAD_ARGUMENT
+                              : !bytes                                ? CY_U3P_ERROR_NULL_POINTER
                               : !is_enabled || sdk->uart.config.isDma ? CY_U3P_ERROR_NOT_CONFIGURED
                                                                       : CY_U3P_SUCCESS;
     if (status)
@@ -146,16 +156,15 @@ static bool may_use_registers(const uint8_t *bytes, bool is_enabled, CyU3PReturn
     return own == CY_U3P_SUCCESS;
 }
 
-/* It returns when the last byte is in the FIFO. */
+/* It spins until the last byte has left. */
 uint32_t CyU3PUartTransmitBytes(uint8_t *bytes, uint32_t count, CyU3PReturnStatus_t *status)
 {
     SDK_CALL(COST_REGISTER_CALL);
     uart_driver_t *uart = &sdk->uart;
-    if (!may_use_registers(bytes, uart->config.txEnable, status))
+    if (!may_use_registers(bytes, count, uart->config.txEnable, status))
         return 0;
     sdk->on_uart(sdk->uart_listener, (const char *)sdk_checked(bytes, count), count);
-    uart->idle_at = MAX(uart->idle_at, sdk->sim->sched.now) + uart_time_of(count);
-    cpu_spin_until(sdk->cpu, uart->idle_at - uart_time_of(sizeof uart->fifo));
+    cpu_spin_until(sdk->cpu, sdk->sim->sched.now + uart_time_of(count));
     return count;
 }
 
@@ -164,7 +173,7 @@ uint32_t CyU3PUartReceiveBytes(uint8_t *bytes, uint32_t count, CyU3PReturnStatus
     SDK_CALL(COST_REGISTER_CALL);
     uart_driver_t *uart = &sdk->uart;
     const sched_t *sched = &sdk->sim->sched;
-    if (!may_use_registers(bytes, uart->config.rxEnable, status))
+    if (!may_use_registers(bytes, count, uart->config.rxEnable, status))
         return 0;
     bytes = sdk_checked(bytes, count);
     for (uint32_t done = 0; done < count; done++) {

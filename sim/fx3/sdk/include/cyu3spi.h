@@ -57,4 +57,4 @@ CyU3PReturnStatus_t CyU3PSpiTransferWords(uint8_t *sent, uint32_t sent_count, ui
 /* In DMA mode. The counts are words. */
 CyU3PReturnStatus_t CyU3PSpiSetBlockXfer(uint32_t to_send, uint32_t to_receive);
 CyU3PReturnStatus_t CyU3PSpiWaitForBlockXfer(CyBool_t is_read);
-CyU3PReturnStatus_t CyU3PSpiDisableBlockXfer(CyBool_t receiving, CyBool_t sending);
+CyU3PReturnStatus_t CyU3PSpiDisableBlockXfer(CyBool_t sending, CyBool_t receiving);

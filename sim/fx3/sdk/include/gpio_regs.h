@@ -13,10 +13,12 @@ typedef struct {
 #define GPIO                        ((PGPIO_REGS_T)GPIO_BASE_ADDR)
 #define CY_U3P_LPP_GPIO_SIMPLE(pin) (GPIO->lpp_gpio_simple[pin])
 
-#define CY_U3P_LPP_GPIO_OUT_VALUE   (1U << 0)
-#define CY_U3P_LPP_GPIO_IN_VALUE    (1U << 1)
-#define CY_U3P_LPP_GPIO_DRIVE_LO_EN (1U << 4)
-#define CY_U3P_LPP_GPIO_DRIVE_HI_EN (1U << 5)
-#define CY_U3P_LPP_GPIO_INPUT_EN    (1U << 6)
-#define CY_U3P_LPP_GPIO_INTR        (1U << 27)
-#define CY_U3P_LPP_GPIO_ENABLE      (1U << 31)
+#define CY_U3P_LPP_GPIO_OUT_VALUE     (1U << 0)
+#define CY_U3P_LPP_GPIO_IN_VALUE      (1U << 1)
+#define CY_U3P_LPP_GPIO_DRIVE_LO_EN   (1U << 4)
+#define CY_U3P_LPP_GPIO_DRIVE_HI_EN   (1U << 5)
+#define CY_U3P_LPP_GPIO_INPUT_EN      (1U << 6)
+#define CY_U3P_LPP_GPIO_INTRMODE_POS  24
+#define CY_U3P_LPP_GPIO_INTRMODE_MASK 0x07000000U
+#define CY_U3P_LPP_GPIO_INTR          (1U << 27)
+#define CY_U3P_LPP_GPIO_ENABLE        (1U << 31)
