@@ -13,7 +13,8 @@
 #define DIE_ID      0xE0055010U
 
 #ifdef __SANITIZE_ADDRESS__
-/* AddressSanitizer would keep the window for itself. */
+/* The window lies in a gap of AddressSanitizer's shadow memory. With this option it maps the gap, and shadows
+ * it, but never uses the window. */
 const char *__asan_default_options(void) // NOLINT(bugprone-reserved-identifier)
 {
     return "protect_shadow_gap=0";
@@ -76,6 +77,10 @@ bool registers_reset(cpu_t *cpu)
     static bool is_mapped;
     void *window = cell_of(FX3_REGISTERS_BASE);
     cpu->on_access = on_access;
+#ifdef __SANITIZE_ADDRESS__
+    is_mapped =
+        mmap(window, FX3_REGISTERS_SIZE, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_FIXED, -1, 0) == window;
+#endif
     is_mapped =
         mmap(window, FX3_MAPPED_REGISTERS, PROT_READ | PROT_WRITE,
              MAP_PRIVATE | MAP_ANONYMOUS | (is_mapped ? MAP_FIXED : MAP_FIXED_NOREPLACE), -1, 0) == window;
