@@ -1,27 +1,13 @@
 /* The CyU3P API as firmware sees it. Status codes and rules are those of the SDK's guide and of ThreadX. */
-#include "support/product.h"
+#include "api_case.h"
+
+#define WITH_SENSOR "'sensor': { 'model': 'mt9m114' }"
 
 PRODUCT_SUITE(api);
 
-static outcome_t run_case(const char *name)
-{
-    static const char *const cases[] = {"threads", "serial", "commit", "channels"};
-    const char *others = "";
-    for (size_t i = 0; i < COUNT_OF(cases); i++)
-        if (strcmp(cases[i], name) != 0)
-            others = string_of("%s'case_%s.c', ", others, cases[i]);
-    outcome_t outcome =
-        run_scenario(string_of("'firmware': { 'source': '" ROOT "/tests/fx3/api', 'exclude': [%s] }, "
-                               "'sensor': { 'model': 'mt9m114' }, 'run': { 'time': '200 ms', 'settle': 0 }",
-                               others),
-                     "");
-    cr_assert(outcome.status <= 1, "%s", outcome.output);
-    return outcome;
-}
-
 Test(api, threads_events_mutexes_and_timers)
 {
-    const char *uart = run_case("threads").uart;
+    const char *uart = run_case("threads", WITH_SENSOR).uart;
     cr_assert_str_eq(uart,
                      "priorities a1b2c\n"
                      "events 1w2\n"
@@ -35,7 +21,7 @@ Test(api, threads_events_mutexes_and_timers)
 
 Test(api, i2c_and_the_uart_take_their_bit_times)
 {
-    const char *uart = run_case("serial").uart;
+    const char *uart = run_case("serial", WITH_SENSOR).uart;
     /* The read is 6 bytes of 9 bits, 2 STARTs and a STOP. Each of three tries at nobody is 11 bits. A busy
      * wait counts 200 cycles to the microsecond, and this CPU has 192. */
     assert_contains(uart, "id 2481 in 570 us; nak 4A in 330 us; wait 500 us\n");
@@ -45,7 +31,7 @@ Test(api, i2c_and_the_uart_take_their_bit_times)
 
 Test(api, error_0x47_comes_from_the_two_flags_of_a_buffer)
 {
-    const char *uart = run_case("commit").uart;
+    const char *uart = run_case("commit", WITH_SENSOR).uart;
     cr_assert_str_eq(
         uart,
         "unaligned 40\nsocket taken 40\nnot started 42\nstarted twice 43\nempty 45\nnothing filled 47\n"
@@ -55,7 +41,7 @@ Test(api, error_0x47_comes_from_the_two_flags_of_a_buffer)
 
 Test(api, cpu_channels_finite_transfers_and_the_heap)
 {
-    outcome_t outcome = run_case("channels");
+    outcome_t outcome = run_case("channels", WITH_SENSOR);
     cr_assert_str_eq(outcome.uart,
                      "out 0: produced 0 consumed 10 finished 1 sent 0\n"
                      "override 0: produced 0 consumed 10 finished 1 sent 1\n"
@@ -64,5 +50,105 @@ Test(api, cpu_channels_finite_transfers_and_the_heap)
                      "in 0: produced 7 consumed 0 finished 1 sent 0\n"
                      "free 221 KiB\n",
                      "%s", outcome.uart);
-    assert_number(outcome, "throughput.bytes_per_s", (10 * 2000 + 300) * 5);
+    assert_number(outcome, "throughput.bytes_per_s", (10 * 2000 + 300) / 0.4);
+}
+
+Test(api, kernel_objects_serve_their_waiters_and_refuse_the_wrong_context)
+{
+    check_case("kernel", "");
+}
+
+Test(api, clocks_the_heap_map_bad_pointers_and_registers)
+{
+    outcome_t outcome = check_case("system", "");
+    assert_contains(string_at(outcome.report, "warnings.0.message"),
+                    "CyU3PMemSet was given the address 0x205C");
+    assert_contains(string_at(outcome.report, "warnings.3.message"), "the register at 0xE0000800");
+}
+
+Test(api, a_warm_reset_keeps_ram_and_a_cold_one_or_the_watchdog_does_not)
+{
+    outcome_t outcome = run_case("resets", "");
+    cr_assert_str_eq(outcome.uart,
+                     "life 0: data 10, bss 0, RAM 0, event 0\n"
+                     "life 1: data 11, bss 0, RAM 1, event 0\n"
+                     "life 2: data 10, bss 0, RAM 0, event 0\nfed\n"
+                     "life 3: data 10, bss 0, RAM 0, event 0\nfed\nalive\n",
+                     "%s", outcome.uart);
+    assert_number(outcome, "cpu.resets", 3);
+}
+
+Test(api, gpif_loading_switching_counters_comparators_and_errors)
+{
+    outcome_t outcome = check_case("port", "'board': { 'gpio': { '19': 1 } }");
+    assert_contains(string_at(outcome.report, "warnings.0.message"), "belongs to thread 3");
+}
+
+Test(api, gpio_levels_interrupts_and_timers)
+{
+    const char *events = "";
+    for (int edge = 0; edge < 4; edge++)
+        events = string_of("%s{ 'at': '%d ms', 'do': 'gpio', 'pin': 45, 'level': %d }, ", events,
+                           10 + 2 * edge, !(edge % 2));
+    check_case("pins", string_of("'events': [%s]", events));
+}
+
+Test(api, i2c_in_both_modes)
+{
+    check_case("i2c", "'board': { 'i2c': [{ 'address': '0x50' }] }");
+}
+
+Test(api, spi_in_both_modes_and_its_flash)
+{
+    check_case("spi", "");
+}
+
+Test(api, the_uart_in_both_modes_and_debug_output)
+{
+    outcome_t outcome = run_case(
+        "uart", "'host': { 'driver': 'none' }, 'events': ["
+                "{ 'at': 0, 'do': 'bulk_read', 'endpoint': 2 }, "
+                "{ 'at': '10 ms', 'do': 'uart_input', 'text': 'abc' }, "
+                "{ 'at': '20 ms', 'do': 'uart_input', 'text': 'sixteen letters.' }, "
+                "{ 'at': '30 ms', 'do': 'uart_input', 'text': 'one more letter than the FIFO has' }]");
+    cr_assert(starts_with(outcome.uart, "abcsixteen letters.kept\nlog 0x0012 0x00000034\nusb\n...") &&
+                  ends_with(outcome.uart, "...checked\n"),
+              "%s", outcome.uart);
+    cr_assert(same_bytes(string_at(outcome.report, "requests.0.data"), "7573620A"));
+}
+
+Test(api, the_cx3_captures_a_frame_while_its_receiver_is_awake)
+{
+    check_case("mipi", "'sensor': { 'width': 64, 'height': 20, 'bus_bits': 16 }");
+}
+
+Test(api, firmware_moves_the_picture_by_sockets_and_by_copying)
+{
+    outcome_t outcome = check_case("capture", "'sensor': { 'width': 1600, 'height': 18, 'bus_bits': 32, "
+                                              "'pclk': '96 MHz', 'line_clocks': 960, 'frame_lines': 100 }");
+    assert_number(outcome, "throughput.bytes_per_s", 100 * (4 + 512) / 0.4);
+}
+
+Test(api, what_is_left_out_or_cannot_work_ends_the_run_with_its_reason)
+{
+    static const struct {
+        const char *cause, *message;
+    } faults[] = {{"not_modelled", "CyU3PSysEnterStandbyMode"},
+                  {"not_modelled", "a suspend"},
+                  {"not_modelled", "prodAvailCount"},
+                  {"not_modelled", "a complex GPIO"},
+                  {"firmware_fault", "switched off"},
+                  {"firmware_fault", "A packet of 17 bytes"},
+                  {"firmware_fault", "does not point to a buffer"},
+                  {"firmware_fault", "turned USB 2.0 off"}};
+    for (unsigned i = 0; i < COUNT_OF(faults); i++) {
+        outcome_t outcome =
+            try_case("faults", string_of("'board': { 'gpio': { '0': %u, '1': %u, '2': %u } }, "
+                                         "'host': { 'speed': 'high', 'setup': [{ 'do': 'bulk_write', "
+                                         "'endpoint': 1, 'data': '%034d' }] }",
+                                         i & 1, i >> 1 & 1, i >> 2, 0));
+        assert_status(outcome, 3);
+        assert_contains(outcome.output, faults[i].cause);
+        assert_contains(string_at(outcome.report, "findings.0.message"), faults[i].message);
+    }
 }

@@ -113,6 +113,103 @@ Test(gpif_machine, repeat_counts_ties_reloads_and_the_firmware_input)
     bench_board_destroy(board);
 }
 
+/* Slot s + 128 stands in for slot s while the input named in register 2 is asserted. The text form cannot say
+ * that, so a start state puts the mirror's exit there. */
+Test(gpif_machine, a_mirror_state_chooses_the_target_by_an_input_at_the_same_edge)
+{
+    for (unsigned lv_is_the_mirror_input = 0; lv_is_the_mirror_input < 2; lv_is_the_mirror_input++) {
+        bench_board_t *board =
+            start(string_of("input LV gpio 28\nregister 2 0x%02X000001\n"
+                            "start S 0\n goto WAIT\nstate WAIT 1\n when LV goto PLAIN\n"
+                            "state PLAIN 2\nstate MIRRORED 3\nstart MIRROR 129\n goto MIRRORED\n",
+                            lv_is_the_mirror_input ? GPIF_PIN_LV : LAMBDA_FIRMWARE),
+                  8, 1, 30, 1, 1);
+        cr_assert_str_eq(state_after(board, 30), "WAIT");
+        cr_assert_str_eq(state_after(board, 31), lv_is_the_mirror_input ? "MIRRORED" : "PLAIN");
+        bench_board_destroy(board);
+    }
+}
+
+Test(gpif_machine, two_mirror_bits_are_bits_7_and_6_and_an_empty_mirror_is_an_invalid_state)
+{
+    static const char machine[] = "input LV gpio 28\nregister 2 0x1E0B0002\n" /* the firmware, and LV */
+                                  "start S 0\n goto WAIT\nstate WAIT 1\n when LV goto PLAIN\n"
+                                  "state PLAIN 2\nstate MIRRORED 3\nstart MIRROR 65\n goto MIRRORED\n";
+    for (unsigned firmware = 0; firmware < 2; firmware++) {
+        bench_board_t *board = start(machine, 8, 1, 30, 1, 1);
+        gpif_arm_errors(&board->gpif, true);
+        state_after(board, 10);
+        gpif_set_firmware_input(&board->gpif, firmware);
+        cr_assert_str_eq(state_after(board, 31), firmware ? "WAIT" : "MIRRORED");
+        cr_assert_eq(board->gpif.error, firmware ? 0x2000 : 0);
+        bench_board_destroy(board);
+    }
+}
+
+/* Bits 0 to 2 of register 0 enable the comparators, and bit 12 has that of the control pins look for a
+ * change. LV is bit 11 of those pins; it rises on clock 31 and falls on clock 39. */
+Test(gpif_machine, the_control_comparator_matches_masked_bits_or_their_change)
+{
+    static const struct {
+        uint32_t config, value, mask;
+        unsigned first, second; /* the clocks on which it leaves each state; 0 for never */
+    } cases[] = {{0x0001, 0x0801, 0x0800, 31, 32},
+                 {0x0001, 0x0801, 0x0801, 0, 0},
+                 {0x0000, 0x0800, 0x0800, 0, 0},
+                 {0x1001, 0, 0x0800, 31, 39}};
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        bench_board_t *board =
+            start(string_of("register 0 %u\nregister 6 0x200\nregister 40 %u\nregister 41 %u\n"
+                            "start S\n goto A\nstate A\n when ctrl_match goto B\n"
+                            "state B\n when ctrl_match goto C\nstate C\n",
+                            0x80008300 | cases[i].config, cases[i].value, cases[i].mask),
+                  8, 1, 30, 1, 1);
+        for (unsigned clock = 1; clock < 50; clock++)
+            cr_assert_str_eq(state_after(board, clock),
+                             !cases[i].first || clock < cases[i].first ? "A"
+                             : clock < cases[i].second                 ? "B"
+                                                                       : "C",
+                             "case %zu, clock %u", i, clock);
+        cr_assert_eq(gpif_take_interrupts(&board->gpif), cases[i].first ? 0x200 : 0);
+        bench_board_destroy(board);
+    }
+}
+
+Test(gpif_machine, the_data_comparator_finds_a_byte_in_the_middle_of_a_line)
+{
+    bench_board_t *board = start("register 0 0x80008304\nregister 42 0x100\nregister 43 0x1FF\n"
+                                 "start S\n goto A\nstate A\n when data_match goto B\nstate B\n",
+                                 40, 1, 50, 1, 1);
+    cr_assert_str_eq(state_after(board, 51), "A", "an 8-bit bus never has bit 8");
+    const uint8_t *line = board->sensor.raster.bytes;
+    unsigned first = (unsigned)((const uint8_t *)memchr(line + 1, line[20], 20) - line);
+    gpif_write_register(&board->gpif, 42, line[20]);
+    cr_assert_str_eq(state_after(board, 51 + first - 1), "A");
+    cr_assert_str_eq(state_after(board, 51 + first), "B");
+    bench_board_destroy(board);
+}
+
+/* The watermark counts 32-bit words, and the buffer has 16 bytes. Byte n is pushed on clock 31 + n, and the
+ * next clock sees what that leaves. */
+Test(gpif_machine, the_watermark_flag_changes_when_that_much_room_is_left)
+{
+    for (unsigned i = 0; i < 6; i++) {
+        unsigned words = 1 + i / 2, above = i % 2, reached = 31 + 16 - 4 * words;
+        bench_board_t *board =
+            start(string_of("input LV gpio 28\nflag FLAG gpio 21 watermark 0\nregister 63 %u\n"
+                            "start S\n goto WAIT\nstate WAIT\n when LV goto PUSH\n"
+                            "state PUSH\n do sample, push\n when %swatermark goto STOP\nstate STOP\n",
+                            0x80000000 | words << 16 | above << 7, above ? "!" : ""),
+                  20, 1, 30, 1, 2);
+        state_after(board, reached - 1);
+        cr_assert_eq(gpif_outputs(&board->gpif, 1 << 4), above << 4);
+        cr_assert_str_eq(state_after(board, reached), "PUSH");
+        cr_assert_eq(gpif_outputs(&board->gpif, 1 << 4), !above << 4);
+        cr_assert_str_eq(state_after(board, reached + 1), "STOP");
+        bench_board_destroy(board);
+    }
+}
+
 Test(gpif_machine, what_is_left_out_is_refused)
 {
     cr_assert_null(gpif_unmodelled(&compile_machine(an75779())->tables));
