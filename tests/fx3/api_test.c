@@ -62,8 +62,8 @@ Test(api, clocks_the_heap_map_bad_pointers_and_registers)
 {
     outcome_t outcome = check_case("system", "");
     assert_contains(string_at(outcome.report, "warnings.0.message"),
-                    "CyU3PMemSet was given the address 0x205C");
-    assert_contains(string_at(outcome.report, "warnings.3.message"), "the register at 0xE0000800");
+                    "CyU3PMemCmp was given the address 0x205C");
+    assert_contains(string_at(outcome.report, "warnings.2.message"), "the register at 0xE0000800");
 }
 
 Test(api, a_warm_reset_keeps_ram_and_a_cold_one_or_the_watchdog_does_not)

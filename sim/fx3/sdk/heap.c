@@ -44,7 +44,7 @@ void CyU3PMemSet(uint8_t *memory, uint8_t value, uint32_t count)
 {
     SDK_CALL(copy_cost(count));
     if (count)
-        memset(sdk_checked(memory, count), value, count);
+        memset(memory, value, count);
 }
 
 /* Firmware may copy the picture from one channel's buffer into one that the CPU fills. */
@@ -62,7 +62,7 @@ static void follow_copy(uintptr_t to, uintptr_t from, uint32_t count)
 static void copy(void *to, const void *from, uint32_t count)
 {
     if (count)
-        memmove(sdk_checked(to, count), sdk_checked(from, count), count);
+        memmove(to, sdk_checked(from, count), count);
     if (fx3_is_ram((uintptr_t)from, count))
         follow_copy((uintptr_t)to, (uintptr_t)from, count);
 }

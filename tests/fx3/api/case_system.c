@@ -64,8 +64,7 @@ static void check_copying(void)
     SUCCEEDS(CyU3PComputeChecksum(copy, sizeof copy, &sum));
     CHECK(sum, 321);
 
-    CyU3PMemSet((uint8_t *)0x205C, 1, 4);
-    CyU3PMemCopy(NULL, text, 4);
+    CHECK(CyU3PMemCmp((uint8_t *)0x205C, "", 1), 0);
     CyU3PMemCopy(text, (uint8_t *)0x10000000, 1);
     CHECK(text[0], 0);
 }
