@@ -93,7 +93,7 @@ CyU3PReturnStatus_t CyU3PComputeChecksum(uint32_t *words, uint32_t bytes, uint32
 int32_t CyU3PMemCmp(const void *a, const void *b, uint32_t count)
 {
     SDK_CALL(copy_cost(count));
-    const uint8_t *left = a, *right = b;
+    const uint8_t *left = sdk_checked(a, count), *right = sdk_checked(b, count);
     for (uint32_t i = 0; i < count; i++)
         if (left[i] != right[i])
             return left[i] - right[i];

@@ -24,7 +24,9 @@
 #define MAX_POOLS    16
 #define UART_ENDLESS 0xFFFFFFFFU
 #define MAX_CHANNELS 48
-#define CREATED_MARK 0x4F424A21U /* in a kernel object that has been created */
+
+/* In a kernel object that has been created. One that a warm reset left in RAM does not count. */
+#define CREATED_MARK (0x4F424A21U + sdk->resets)
 
 enum {
     INTERRUPT_TICK,
@@ -49,11 +51,15 @@ typedef struct {
     CyU3PThreadEntry_t entry;
     uint32_t input;
     uint32_t time_slice, slice_left;
-    uint64_t deadline; /* a tick, or OS_FOREVER */
-    uint32_t priority; /* without any that it has inherited */
+    uint64_t deadline;            /* a tick, or OS_FOREVER */
+    uint32_t priority, threshold; /* without any that it has inherited */
     bool is_waiting, timed_out, has_returned;
     uint32_t failure;                              /* with which another thread ended its latest wait; or 0 */
     uint32_t wanted_flags, wait_option, got_flags; /* while it waits for an event */
+    void *parcel; /* the message, or the place for one or for a block, while it waits for a queue or a pool */
+    uint32_t wanted_bytes;
+    bool sends_to_front;
+    const CyU3PMutex *lends_through; /* the latest that it waited for, if that passes its priority on */
 } os_thread_t;
 
 /* Messages from an interrupt handler to a driver thread. A full queue loses them, as in the SDK. */
@@ -76,12 +82,14 @@ typedef struct {
     CyU3PThread driver_handles[CPU_MAX_THREADS];
     CyU3PTimer *timers[MAX_TIMERS];
     unsigned timer_count;
-    bool timers_due;
+    const cpu_thread_t *timer_thread;
+    bool timers_due, in_timer_function;
     os_pool_t pools[MAX_POOLS];
 } kernel_t;
 
 typedef struct {
-    bool is_complex, assigned, configured, level, drives_low, drives_high;
+    bool assigned, is_complex; /* by the I/O matrix or an override */
+    bool configured, has_timer, level, drives_low, drives_high, reads;
     bool seen; /* the level when it was last looked at for an edge */
     CyU3PGpioIoMode_t pull;
     CyU3PGpioIntrMode_t interrupt;
@@ -119,6 +127,8 @@ typedef struct {
 
 typedef struct {
     bool started, selects;
+    bool sends_by_dma, receives_by_dma; /* until they are disabled, even with nothing left to move */
+    CyU3PMutex lock;
     CyU3PSpiConfig_t config;
     CyU3PSpiIntrCb_t callback;
     serial_pump_t pump;
@@ -129,7 +139,6 @@ typedef struct {
     CyU3PUartConfig_t config;
     CyU3PUartIntrCb_t callback;
     serial_pump_t pump;
-    sim_time_t idle_at; /* the transmitter, in register mode */
     uint32_t read_loops;
     text_t incoming;
     size_t arrived;
@@ -139,12 +148,20 @@ typedef struct {
 } uart_driver_t;
 
 typedef struct {
+    char text[CY_U3P_DEBUG_DMA_BUFFER_SIZE];
+    uint32_t length, wire_bytes;
+    sim_time_t sent_at; /* TIME_NEVER until the UART is set up to take it */
+} debug_message_t;
+
+typedef struct {
     bool started, no_preamble;
     uint8_t level;
+    uint16_t driver_threads;
     uint32_t memory, wait;
     CyU3PDmaChannel channel; /* unless it goes to the UART, and has `memory` */
-    sim_time_t sent_at[CY_U3P_DEBUG_DMA_BUFFER_COUNT];
-    unsigned messages;
+    debug_message_t messages[CY_U3P_DEBUG_DMA_BUFFER_COUNT];
+    unsigned written, taken; /* by the firmware, and by the UART */
+    sim_time_t idle_at;
     CyU3PMutex lock;
 } debug_driver_t;
 
@@ -166,6 +183,7 @@ typedef struct {
     struct channel *channels[MAX_CHANNELS];
     struct channel *by_socket[DMA_SOCKETS];
     const struct channel *stream; /* the one that the ring describes */
+    bool has_multicast;
     bool descriptor_taken[DMA_DESCRIPTORS];
     CyU3PDmaSocketConfig_t socket_registers[DMA_SOCKETS]; /* of those without a channel */
     CyU3PDmaSocketCallback_t on_raw_socket;
@@ -210,6 +228,7 @@ typedef struct {
 
     /* A reset clears all from here on. */
     uint32_t system_hz;
+    bool has_clocks, lacks_standby_clock;
     CyU3PIoMatrixConfig_t matrix;
     sched_timer_t *timers[GPIO_PINS + 16];
     unsigned timer_count;
@@ -274,7 +293,8 @@ cpu_thread_t *os_thread_of(const CyU3PThread *handle); /* or null */
 void os_start_driver(const char *name, unsigned priority, void (*body)(void *), unsigned interrupt,
                      void (*handler)(void *));
 os_thread_t *os_thread(const cpu_thread_t *thread);
-bool os_may_block(void);
+bool os_in_thread(void);
+bool os_may_block(void); /* ThreadX lets no timer function wait */
 uint64_t os_deadline(uint32_t wait);
 
 /* These return false if the deadline came first, or another thread ended the wait. */
@@ -285,7 +305,8 @@ void os_end_wait(cpu_thread_t *thread, uint32_t failure);
 uint32_t os_destroy(uint32_t *object); /* its first field is the mark */
 void os_wake_all(const void *object);
 bool os_lock(CyU3PMutex *mutex, uint32_t wait);
-void os_release(CyU3PMutex *mutex); /* unlocks without letting anyone else run yet */
+void os_insist_on_lock(CyU3PMutex *mutex); /* even if the wait is aborted */
+void os_release(CyU3PMutex *mutex);        /* unlocks without letting anyone else run yet */
 void os_unlock(CyU3PMutex *mutex);
 bool os_post(os_queue_t *queue, uint32_t message);
 uint32_t os_receive(os_queue_t *queue);
@@ -299,13 +320,15 @@ void usb_driver_start(void);
 
 /* Endpoint 0, for the driver's own answers and for the firmware's. */
 CyU3PReturnStatus_t usb_send_reply(const uint8_t *bytes, uint32_t length, bool add_zlp);
-CyU3PReturnStatus_t usb_receive_request_data(uint8_t *bytes, uint32_t room);
+CyU3PReturnStatus_t usb_receive_request_data(uint8_t *bytes, uint32_t room, uint16_t *count);
 void usb_finish_request(bool stall);
 CyU3PReturnStatus_t usb_check_connected(CyU3PReturnStatus_t otherwise);
+CyU3PReturnStatus_t usb_check_unconnected(void);
 CyU3PUsbLinkPowerMode usb_link_power(void);
 
-uint16_t dma_take_descriptor(void); /* number 0 is reserved, so that means that none is left */
-bool dma_socket_can(uint16_t id, bool produce);
+uint16_t dma_take_descriptor(void);             /* number 0 is reserved, so that means that none is left */
+bool dma_socket_can(uint16_t id, bool produce); /* not while its block is switched off */
+bool dma_socket_is_taken(const dma_socket_t *socket);
 void raw_socket_interrupt(const dma_socket_t *socket, unsigned flags);
 
 CyU3PReturnStatus_t pib_start(const CyU3PPibClock_t *clock);
@@ -315,6 +338,7 @@ CyU3PReturnStatus_t gpio_start(const CyU3PGpioClock_t *clock);
 CyU3PReturnStatus_t gpio_check(uint8_t pin);
 CyU3PReturnStatus_t gpio_configure(uint8_t pin, bool is_complex, const CyU3PGpioSimpleConfig_t *config);
 bool gpio_timer_level(const gpio_pin_t *gpio);
+void gpio_stop(void);
 void gpio_look_at(unsigned pin); /* whose level may have changed */
 void gpio_raise(unsigned pin);
 void gpio_on_interrupt(void *unused);
@@ -341,6 +365,7 @@ void serial_put(uint16_t id, uint8_t byte);
 void serial_tell(serial_block_t block, unsigned event, unsigned error); /* its callback */
 CyU3PReturnStatus_t serial_await(const uint32_t *left);
 
+void debug_feed_uart(void);
 void uart_type(const char *text);
 void uart_drain_fifo(void);
 
