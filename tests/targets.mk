@@ -5,7 +5,7 @@ TEST_FLAGS   := -Itests -Wall -Wextra -Wno-missing-field-initializers -DCAMSIM='
 TESTS        := $(BUILD)/tests
 SANITIZE     := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
 
-C_FILES      := $(sort $(shell find sim viewer rtl-models firmware-under-test tests -name '*.[ch]' -o -name '*.cpp'))
+C_FILES      := $(sort $(shell find sim viewer rtl-models firmware-under-test scenarios tests -name '*.[ch]' -o -name '*.cpp'))
 FIRMWARES    := $(patsubst firmware-under-test/%/config.h,%,$(wildcard firmware-under-test/fx3-*/config.h))
 ARM_FLAGS    := -mcpu=arm926ej-s -mthumb-interwork -std=gnu11 -Os $(WARNINGS) -I$(SDK)
 RTL_FILES    := $(wildcard rtl-models/*.sv rtl-models/adapters/*.sv)

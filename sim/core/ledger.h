@@ -46,6 +46,7 @@ typedef enum {
     CLUE_COMMIT_REFUSED, /* the buffer was queued already; `actual` is the error code */
     CLUE_STALE_COMMIT,   /* the buffer had just been sent, and was queued again */
     CLUE_BUFFER_COUNT,   /* the writer changed buffers after `actual` bytes (0: too late), not `expected` */
+    CLUE_LIMITS_ARE_RIGHT, /* and yet that is about to happen */
     CLUE_BUS_WIDTH,      /* the bridge reads `actual` bits, the sensor drives `expected` */
     CLUE_BYTE_ORDER,     /* the source's is not the bridge's, which is big-endian if `actual` is 1 */
     CLUE_OUT_OF_MEMORY,  /* `expected` bytes were asked for, `actual` were free */
@@ -55,6 +56,7 @@ typedef enum {
     CLUE_EARLY_FRAME_MARK, /* in mid-frame, the frame id toggled; or EOF was set, and `actual` is 1 */
     CLUE_HEADER_LENGTH,    /* a header says that it has `actual` bytes, and has `expected` */
     CLUE_ERROR_BIT,
+    CLUE_ENDPOINTS_LOCKED,    /* by a reset of the channel while endpoint `actual` was sending */
     CLUE_ODD_LINE,            /* the sensor gave a line `actual` bytes, not `expected` */
     CLUE_ODD_FRAME,           /* the same in lines */
     CLUE_SENSOR_STOPPED,      /* in mid-frame */

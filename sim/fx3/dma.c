@@ -140,8 +140,8 @@ void dma_close_buffer(dma_socket_t *socket)
         if (!socket->buffer->is_shared)
             dma_forget_contents(dma, socket->descriptor, DROP_NOT_COMMITTED);
         descriptor->size &= ~(uint32_t)DMA_OCCUPIED;
- if (socket->id >> 8 == DMA_BLOCK_USB_IN)
- socket->buffer->released_at = dma->sim->sched.now + release_delay(socket->done);
+        if (socket->id >> 8 == DMA_BLOCK_USB_IN)
+            socket->buffer->released_at = dma->sim->sched.now + release_delay(socket->done);
     }
     dma_mark(dma, socket->descriptor,
              !automatic         ? BUFFER_WITH_CPU
@@ -166,7 +166,7 @@ void dma_close_buffer(dma_socket_t *socket)
     }
     dma_socket_t *partner = automatic ? dma_socket(dma, other & DMA_SYNC_SOCKET) : NULL;
     if (partner)
- dma_signal(partner);
+        dma_signal(partner);
 }
 
 void dma_end_packet(dma_socket_t *socket)
@@ -204,7 +204,8 @@ static void load_descriptor(void *owner)
     }
     const dma_descriptor_t *descriptor = dma_descriptor(socket->descriptor);
     socket->buffer = buffer_of(dma, socket->descriptor);
-    if (socket->producer && socket->buffer->released_at > dma->sim->sched.now - DMA_DESCRIPTOR_PAUSE && socket->buffer->released_at) {
+    if (socket->producer && socket->buffer->released_at > dma->sim->sched.now - DMA_DESCRIPTOR_PAUSE &&
+        socket->buffer->released_at) {
         sched_arm(&dma->sim->sched, &socket->pause, socket->buffer->released_at + DMA_DESCRIPTOR_PAUSE);
         return;
     }
@@ -254,7 +255,10 @@ void dma_enable(dma_socket_t *socket, bool producer, uint16_t descriptor, uint32
 
 void dma_disable(dma_socket_t *socket)
 {
+    const dma_peer_t *peer = &socket->dma->peers[socket->id >> 8];
     announce_change(socket);
+    if (peer->disabled && socket->state.value == SOCKET_ACTIVE)
+        peer->disabled(peer->owner, socket);
     sched_cancel(&socket->dma->sim->sched, &socket->pause);
     signal_set(&socket->state, SOCKET_DISABLED);
     if (socket->producer && socket->buffer)

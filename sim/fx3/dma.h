@@ -71,8 +71,8 @@ enum {
 /* What the ledger knows of a buffer. Both of its descriptors lead here. */
 typedef struct {
     origins_t origins;
-    uint32_t front; /* the address of the byte that the list begins with */
-    int ring_index; /* -1 outside the stream's ring */
+    uint32_t front;         /* the address of the byte that the list begins with */
+    int ring_index;         /* -1 outside the stream's ring */
     sim_time_t released_at; /* for its producer */
     bool filling;
     bool is_shared; /* by several consumers */
@@ -99,6 +99,7 @@ typedef struct {
 typedef struct {
     void (*will_change)(void *owner, dma_socket_t *socket);
     void (*became_active)(void *owner, dma_socket_t *socket);
+    void (*disabled)(void *owner, dma_socket_t *socket);
     void *owner;
 } dma_peer_t;
 

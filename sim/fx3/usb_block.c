@@ -59,6 +59,8 @@ static void on_reset(void *device, usb_speed_t speed)
     end_request(usb);
     usb->speed = speed;
     usb->address = 0;
+    usb->on_wire = NULL;
+    usb->is_locked_up = false;
     interrupt(usb, USB_INTERRUPT_RESET);
 }
 
@@ -135,7 +137,7 @@ static usb_reply_t on_in(void *device, uint8_t address, usb_packet_t *packet)
         return control_in(usb, packet);
     fx3_endpoint_t *endpoint = fx3_usb_endpoint(usb, address);
     dma_socket_t *socket = socket_of(usb, address);
-    usb_reply_t reply = readiness(usb, endpoint, dma_can_read(socket));
+    usb_reply_t reply = readiness(usb, endpoint, dma_can_read(socket) && !usb->is_locked_up);
     if (reply != USB_REPLY_OK)
         return reply;
     packet->length = MIN(dma_room(socket), packet_size(usb, endpoint));
@@ -145,6 +147,7 @@ static usb_reply_t on_in(void *device, uint8_t address, usb_packet_t *packet)
     packet->burst = endpoint->burst;
     packet->ends_burst = dma_room(socket) == 0 && !endpoint->burst_across_buffers;
     usb->sending_last = dma_room(socket) == 0;
+    usb->on_wire = socket;
     return USB_REPLY_OK;
 }
 
@@ -155,6 +158,7 @@ static void on_in_sent(void *device, uint8_t address)
     if (address != USB_DIR_IN) {
         /* A reset may have taken the buffer away while its last packet was on the wire. */
         dma_socket_t *socket = socket_of(usb, address);
+        usb->on_wire = NULL;
         if (usb->sending_last && dma_can_read(socket) && dma_room(socket) == 0)
             dma_close_buffer(socket);
     } else if (data && data->sends && data->done == data->length && !data->owes_zlp) {
@@ -220,11 +224,22 @@ static void on_socket_active(void *owner, dma_socket_t *socket)
     fx3_usb_changed(owner, (uint8_t)(direction | (socket->id & USB_ENDPOINT_NUMBER)));
 }
 
+/* The Trouble Shooting Guide, 2.3, says that this can happen. Here it always does. */
+static void on_socket_disabled(void *owner, dma_socket_t *socket)
+{
+    fx3_usb_t *usb = owner;
+    uint8_t address = (uint8_t)(USB_DIR_IN | (socket->id & USB_ENDPOINT_NUMBER));
+    if (socket != usb->on_wire || !usb->link->sending_in || fx3_usb_endpoint(usb, address)->nak)
+        return;
+    usb->is_locked_up = true;
+    ledger_note(&usb->dma->sim->ledger, (clue_t){CLUE_ENDPOINTS_LOCKED, address, 0});
+}
+
 void fx3_usb_init(fx3_usb_t *usb, usb_link_t *link, dma_t *dma)
 {
     *usb = (fx3_usb_t){.link = link, .dma = dma};
     dma->peers[DMA_BLOCK_USB_IN] = dma->peers[DMA_BLOCK_USB_OUT] =
-        (dma_peer_t){.became_active = on_socket_active, .owner = usb};
+        (dma_peer_t){.became_active = on_socket_active, .disabled = on_socket_disabled, .owner = usb};
 }
 
 void fx3_usb_connect(fx3_usb_t *usb, usb_speed_t best)

@@ -62,7 +62,9 @@ typedef struct {
     unsigned interrupts;
     usb_speed_t speed;
     uint8_t address;
-    bool sending_last; /* the packet on the wire ends its buffer */
+    const dma_socket_t *on_wire; /* whose packet is being sent */
+    bool sending_last;           /* that packet ends its buffer */
+    bool is_locked_up;           /* no IN endpoint but 0 sends, until the bus is reset */
     fx3_control_t control;
     fx3_endpoint_t endpoints[2][16]; /* OUT, IN */
 } fx3_usb_t;

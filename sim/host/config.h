@@ -6,6 +6,8 @@
 #include "host/errand.h"
 #include "usb/link.h"
 
+#define HOST_MAX_TRANSFERS 1024
+
 typedef enum {
     DRIVER_AUTO, /* uvcvideo or u3v for a device with such interfaces, bulk for any other */
     DRIVER_UVCVIDEO,

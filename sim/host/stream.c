@@ -36,11 +36,15 @@ static void schedule_handling(stream_t *stream)
     sched_t *sched = &stream->link->sim->sched;
     if (!transfer || stream->timer.when != TIME_NEVER)
         return;
-    sim_time_t start =
-        MAX(sched->now, transfer->done_at + stream->link->controller->interrupt_latency + stream->lateness);
+    sim_time_t latency = stream->link->controller->interrupt_latency + stream->lateness;
+    sim_time_t start = MAX(sched->now, transfer->done_at + latency);
     sim_time_t work = stream->plan.handling_time + transfer->length * COPY_TIME_PER_BYTE;
     if (stream->most_rate > 0)
         work = MAX(work, seconds_to_time(transfer->length / stream->most_rate));
+    if (2 * transfer->length > stream->plan.transfer_size || !stream->turn_round) {
+        stream->handling_rate = transfer->length / time_seconds(MAX(work, 1));
+        stream->turn_round = latency + work;
+    }
     sched_arm(sched, &stream->timer, start + work);
 }
 

@@ -35,6 +35,11 @@ typedef struct {
     sim_time_t damaged_at; /* the latest transfer; 0 for none */
     sim_time_t lateness;   /* of the driver, in seeing each transfer */
     double most_rate;      /* bytes a second that it handles; 0 for no limit */
+
+    /* Of the latest large transfer: how fast it was handled, and how long it was out of the queue for its own
+     * sake. */
+    double handling_rate;
+    sim_time_t turn_round;
 } stream_t;
 
 void pipe_aim(usb_pipe_t *pipe, const endpoint_info_t *endpoint);

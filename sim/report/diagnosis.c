@@ -207,11 +207,36 @@ static int lost_from_stream(diagnosis_t *diagnosis, int32_t frame, drop_reason_t
                : open_incident(diagnosis, frame, INCIDENT_BUFFER_SWITCH, CLUE_BUFFER_COUNT);
 }
 
+/* An application that restarts a stream after a failed transfer is no cause of its own. */
+static int lost_to_stop(diagnosis_t *diagnosis, int32_t frame)
+{
+    if (diagnosis->open != NO_INCIDENT &&
+        diagnosis->incidents[diagnosis->open].kind == INCIDENT_LINK_FAILED &&
+        diagnosis->rig->host.stop_reason == STOP_REQUESTED)
+        return diagnosis->open;
+    return record(diagnosis, evidence_gather(diagnosis, frame), INCIDENT_HOST_STOPPED);
+}
+
+/* The firmware may stop capturing when the link is suspended, whether or not the host stopped the stream. */
+static bool is_lost_to_a_suspend(const diagnosis_t *diagnosis, int32_t number, drop_reason_t reason)
+{
+    sim_time_t suspended_at = diagnosis->rig->host.suspended_at;
+    return suspended_at > diagnosis->rig->host.restarted_at &&
+           (reason == DROP_CAPTURE_OFF || reason == DROP_RESET) &&
+           (diagnosis->rig->link.suspended || diagnosis->clue_times[CLUE_CAPTURE_STARTED] < suspended_at ||
+            diagnosis->tally->frames[number].started_at < suspended_at);
+}
+
 static int classify_drop(diagnosis_t *diagnosis, origin_t bytes, drop_reason_t reason)
 {
     int32_t frame = bytes.frame;
     if (is_lost_to_a_stop(diagnosis, frame))
-        return record(diagnosis, evidence_gather(diagnosis, frame), INCIDENT_HOST_STOPPED);
+        return lost_to_stop(diagnosis, frame);
+    if (is_lost_to_a_suspend(diagnosis, frame, reason))
+        return record(diagnosis, evidence_gather(diagnosis, frame), INCIDENT_SUSPENDED);
+    if (evidence_of_lock_up(diagnosis) &&
+        diagnosis->tally->frames[frame].started_at > diagnosis->clue_times[CLUE_ENDPOINTS_LOCKED])
+        return open_incident(diagnosis, frame, INCIDENT_LOCKED_UP, CLUE_ENDPOINTS_LOCKED);
     if (diagnosis->tally->frames[frame].is_odd)
         return open_oddity(diagnosis, frame);
     if (reason == DROP_TOO_FAST && diagnosis->clue_times[CLUE_BRIDGE_TOO_SLOW]) {
@@ -296,6 +321,8 @@ static void on_clue(void *listener, clue_t clue)
         diagnosis->capture_started_at = now(diagnosis);
     if (clue.kind == CLUE_CAPTURE_STARTED && diagnosis->resumed_at < diagnosis->rig->host.stopped_at)
         diagnosis->resumed_at = now(diagnosis);
+    if (clue.kind == CLUE_ENDPOINTS_LOCKED)
+        diagnosis->locked_up_by = cpu_suspect(diagnosis->rig->cpu, SUSPECT_OF_HANG);
     if (frame < 0)
         return;
     if (clue.kind >= CLUE_ODD_LINE && clue.kind <= CLUE_SENSOR_STOPPED) {
@@ -319,6 +346,10 @@ static void on_clue(void *listener, clue_t clue)
     } else if (clue.kind == CLUE_STALE_COMMIT) {
         int index = fresh ? open_overflow(diagnosis, frame) : diagnosis->open;
         diagnosis->incidents[index].sent_stale_data = true;
+    } else if (fresh && (clue.kind == CLUE_BUFFER_COUNT || clue.kind == CLUE_NOT_WRAPPED_UP) &&
+               diagnosis->clue_times[CLUE_RING_STARTED] < diagnosis->rig->host.stopped_at) {
+        open_incident(diagnosis, frame, INCIDENT_OLD_DATA, clue.kind); /* a half-filled buffer outlived a stop */
+        diagnosis->out_of_step = true;
     } else if (fresh && (clue.kind == CLUE_BUFFER_COUNT || clue.kind == CLUE_BUS_WIDTH ||
                          clue.kind == CLUE_NOT_WRAPPED_UP)) {
         open_incident(diagnosis, frame,
@@ -349,9 +380,8 @@ void diagnosis_frame_judged(diagnosis_t *diagnosis, int32_t number)
     const frame_record_t *frame = &diagnosis->tally->frames[number];
     if (frame->fate != FATE_INTACT && frame->incident == NO_INCIDENT)
         charge(diagnosis, number,
-               is_lost_to_a_stop(diagnosis, number)
-                   ? record(diagnosis, evidence_gather(diagnosis, number), INCIDENT_HOST_STOPPED)
-                   : spoilt_in_host(diagnosis, number));
+               is_lost_to_a_stop(diagnosis, number) ? lost_to_stop(diagnosis, number)
+                                                    : spoilt_in_host(diagnosis, number));
     if (frame->fate == FATE_INTACT && diagnosis->open != NO_INCIDENT &&
         number > diagnosis->incidents[diagnosis->open].last_frame) {
         diagnosis->open = NO_INCIDENT;
@@ -364,7 +394,7 @@ static int never_arrived(diagnosis_t *diagnosis, int32_t number)
 {
     const rig_t *rig = diagnosis->rig;
     if (is_lost_to_a_stop(diagnosis, number))
-        return record(diagnosis, evidence_gather(diagnosis, number), INCIDENT_HOST_STOPPED);
+        return lost_to_stop(diagnosis, number);
     if (number == rig->sensor.raster.frame && !rig->sensor.raster.running)
         return open_incident(diagnosis, number, INCIDENT_SENSOR_STOPPED, CLUE_BUS_WIDTH);
     if (diagnosis->open == NO_INCIDENT && rig->host.stream.pipe.paused)

@@ -53,6 +53,7 @@ typedef enum {
     INCIDENT_APPLICATION,
     INCIDENT_ODD_SENSOR,
     INCIDENT_OLD_DATA,
+    INCIDENT_LOCKED_UP,
     INCIDENT_BRIDGE_CLOCK,
     INCIDENT_BYTE_ORDER,
     INCIDENT_FLAGS,
@@ -77,7 +78,9 @@ typedef struct {
     sim_time_t stolen_time; /* from the CPU, at a stretch */
     silence_t silence;      /* the longest */
     double link_rate;
-    uint32_t unsent; /* of the oldest buffer */
+    double read_rate;      /* at which the driver handles data */
+    sim_time_t turn_round; /* from a transfer's end until it is queued again */
+    uint32_t unsent;       /* of the oldest buffer */
     sim_time_t hand_back_time;
 
     stop_reason_t stop_reason;
@@ -103,6 +106,7 @@ typedef struct {
     sim_time_t clue_times[CLUE_KINDS]; /* 0 for none */
     sim_time_t capture_started_at;     /* the first time; 0 for never */
 
+    cpu_place_t locked_up_by;
     sim_time_t resumed_at;  /* capture, for the first time since the host stopped */
     sim_time_t old_data_at; /* the host got what was captured before that stop */
 
@@ -133,4 +137,5 @@ bool diagnosis_blames_cpu(const diagnosis_t *diagnosis);
 /* evidence.c: what the ring, the link and the CPU have been doing. */
 void evidence_watch(diagnosis_t *diagnosis);
 incident_t evidence_gather(const diagnosis_t *diagnosis, int32_t frame);
+bool evidence_of_lock_up(const diagnosis_t *diagnosis);
 incident_kind_t evidence_why_the_ring_is_full(const diagnosis_t *diagnosis, const incident_t *evidence);

@@ -79,6 +79,8 @@ incident_t evidence_gather(const diagnosis_t *diagnosis, int32_t frame)
                            .yield_time = pipe->yield_time - mark->yield_time,
                            .silence = longest_silence(diagnosis),
                            .link_rate = rig->host.streaming ? usb_pipe_ceiling(&rig->link, pipe) : 0,
+                           .read_rate = rig->host.stream.handling_rate,
+                           .turn_round = rig->host.stream.turn_round,
                            .unsent = rig->ring.unsent ? rig->ring.unsent : rig->ring.capacity,
                            .hand_back_time = rig->ring.hand_back_time};
     sim_time_t looks_back =
@@ -105,6 +107,11 @@ static bool endpoint_refuses(const diagnosis_t *diagnosis, const incident_t *evi
            !is_being_queued;
 }
 
+bool evidence_of_lock_up(const diagnosis_t *diagnosis)
+{
+    return diagnosis->clue_times[CLUE_ENDPOINTS_LOCKED] > diagnosis->rig->link.reset_at;
+}
+
 /* Every buffer is in use. The time since they began to pile up went to the wire, to a host that was not
  * asking, or to the CPU. */
 incident_kind_t evidence_why_the_ring_is_full(const diagnosis_t *diagnosis, const incident_t *evidence)
@@ -114,6 +121,8 @@ incident_kind_t evidence_why_the_ring_is_full(const diagnosis_t *diagnosis, cons
     if (!diagnosis->rig->host.streaming)
         return INCIDENT_HOST_NOT_STARTED;
     const host_t *host = &diagnosis->rig->host;
+    if (evidence_of_lock_up(diagnosis))
+        return INCIDENT_LOCKED_UP;
     if (host->has_stopped)
         return host->mode && !host->u3v && host->stop_reason == STOP_REQUESTED ? INCIDENT_OLD_DATA
                                                                                : INCIDENT_HOST_STOPPED;
@@ -137,9 +146,9 @@ incident_kind_t evidence_why_the_ring_is_full(const diagnosis_t *diagnosis, cons
         return evidence->retry_time > evidence->yield_time ? INCIDENT_RETRIES : INCIDENT_COMPETITION;
     if (silent > 0 && (time_seconds(silent) * rate >= ring->capacity / 2.0 || silent > cpu)) {
         sim_time_t longest = MIN(evidence->silence.end, evidence->at) - evidence->silence.start;
-        /* A driver with a single read pauses after each, by design. */
+        /* The controller would ask, if the driver had queued a transfer. */
         const stream_t *stream = &diagnosis->rig->host.stream;
-        if (diagnosis->rig->host.u3v && stream->finished.first && !stream->pipe.paused)
+        if (stream->finished.first && !stream->pipe.paused && !stream->pipe.asking.value)
             return INCIDENT_HOST_SLOW;
         return 2 * longest >= silent ? INCIDENT_HOST_PAUSE : INCIDENT_HOST_SLOW;
     }

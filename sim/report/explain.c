@@ -2,31 +2,44 @@
  * have files of their own. */
 #include "report/explain.h"
 
-void tell_place(const subject_t *s, cpu_place_t place)
+#include <stdlib.h>
+
+void tell_source(const subject_t *s, cpu_place_t place)
 {
     char *source = s->finding->source;
-    if (s->incident->stolen_time) {
-        text_add(s->message, " An interrupt handler outside the firmware had held the CPU for %s.",
-                 show_time(s->incident->stolen_time).text);
-        text_add(s->advice, "Keep that handler short. ");
-        return;
-    }
     image_source_line(s->rig->cpu->image, place.address, source, sizeof s->finding->source);
     if (*source)
         text_add(s->message, " At that moment %s was at %s%s%s.", place.context, source,
                  place.call ? ", in " : "", place.call ? place.call : "");
 }
 
-bool takes_define(const rig_t *rig, const char *name)
+void tell_place(const subject_t *s, cpu_place_t place)
 {
-    const firmware_config_t *firmware = &rig->scenario->firmware;
-    for (size_t i = 0; i < firmware->defines.count; i++)
-        if (starts_with(firmware->defines.items[i], name) && firmware->defines.items[i][strlen(name)] == '=')
-            return true;
-    return firmware->is_builtin;
+    if (s->incident->stolen_time) {
+        text_add(s->message, " An interrupt handler outside the firmware had held the CPU for %s.",
+                 show_time(s->incident->stolen_time).text);
+        text_add(s->advice, "Keep that handler short. ");
+        return;
+    }
+    tell_source(s, place);
 }
 
-static bool has_own_timing(const subject_t *s)
+/* 0 if the scenario gives it none. */
+static uint64_t define_value(const rig_t *rig, const char *name)
+{
+    const strings_t *defines = &rig->scenario->firmware.defines;
+    for (size_t i = 0; i < defines->count; i++)
+        if (starts_with(defines->items[i], name) && defines->items[i][strlen(name)] == '=')
+            return strtoull(defines->items[i] + strlen(name) + 1, NULL, 0);
+    return 0;
+}
+
+bool takes_define(const rig_t *rig, const char *name)
+{
+    return rig->scenario->firmware.is_builtin || define_value(rig, name);
+}
+
+bool has_own_timing(const subject_t *s)
 {
     return s->rig->scenario->sensor.model == SENSOR_PARALLEL && !s->rig->scenario->sensor.mode_count;
 }
@@ -118,16 +131,15 @@ static void buffer_count(const subject_t *s)
     else
         text_add(s->message, "A buffer holds %s bytes, and %s left one after %s.",
                  show_count(clue->expected).text, s->words->capture, show_count(clue->actual).text);
-    if (clue->actual + word == clue->expected)
-        text_add(s->advice,
-                 "If the counter limit is %lu, a line ended one word short of a full buffer, which AN75779's "
-                 "state machine "
-                 "takes for a full one: change the buffer size, or count as fx3-uvc does. Otherwise set that "
-                 "limit.",
-                 clue->expected / word - 1);
-    else
+    if (!s->diagnosis->clue_times[CLUE_LIMITS_ARE_RIGHT])
         text_add(s->advice, "Set the counter limits to one less than a buffer's length in bus words: %lu.",
                  clue->expected / word - 1);
+    else if (clue->actual + word == clue->expected)
+        text_add(s->advice, "The limits are right. A line ended one word short of a full buffer, which AN75779's "
+                 "state machine takes for a full one: change the buffer size, or count as fx3-uvc does.");
+    else
+        text_add(s->advice, "The limits are right. Check where the state machine loads its counters, that it counts "
+                 "each word that it stores, and that it starts on an empty buffer.");
 }
 
 static void buffer_switch(const subject_t *s)
@@ -324,6 +336,7 @@ static void not_capturing(const subject_t *s)
         s->finding->cause = CAUSE_NO_SENSOR_DATA;
         text_add(s->message, "The firmware started %s, but it never took a byte of picture.",
                  s->words->capture);
+        tell_refusal(s->finding, rig);
         text_add(s->advice, "%s", s->words->no_data_advice);
     } else if (started > s->diagnosis->tally->start.at) {
         text_add(s->message, "The firmware started %s only %s after the host asked for the stream.",
@@ -336,6 +349,7 @@ static void not_capturing(const subject_t *s)
     } else if (!interrupt_is_ignored(s)) {
         text_add(s->message, "The firmware had left %s stopped or waiting when this frame began.",
                  s->words->capture);
+        tell_refusal(s->finding, rig);
         text_add(s->advice, "Check how the firmware ends a frame and begins the next.");
     }
 }
@@ -466,6 +480,7 @@ static const struct {
     [INCIDENT_APPLICATION] = {CAUSE_HOST_BACKPRESSURE, explain_application},
     [INCIDENT_ODD_SENSOR] = {CAUSE_FRAME_SIZE_MISMATCH, odd_sensor},
     [INCIDENT_OLD_DATA] = {CAUSE_FIRMWARE_FAULT, explain_old_data},
+    [INCIDENT_LOCKED_UP] = {CAUSE_FIRMWARE_FAULT, explain_locked_up},
     [INCIDENT_BRIDGE_CLOCK] = {CAUSE_FIRMWARE_FAULT, bridge_clock},
     [INCIDENT_FLAGS] = {CAUSE_FLAG_MISMATCH, flags_too_late},
     [INCIDENT_UNEXPLAINED] = {CAUSE_UNEXPLAINED, unexplained},
@@ -500,5 +515,11 @@ bool explain_out_of_memory(finding_t *finding, const diagnosis_t *diagnosis)
     text_add(&finding->advice,
              "Use fewer or smaller buffers. Their number (%s) is for each %s, not for all together.",
              count_setting(diagnosis->rig), words->group);
+    uint64_t asked = define_value(diagnosis->rig, words->buffer_count);
+    uint64_t fit = diagnosis->clue_times[CLUE_OUT_OF_MEMORY] ? asked * memory->actual / memory->expected : 0;
+    if (fit && fit < asked) {
+        text_add(&finding->advice, " Of this size, %lu fit.", fit);
+        strings_add(&finding->remedy, "firmware.defines.%s=%lu", words->buffer_count, fit);
+    }
     return true;
 }

@@ -14,7 +14,11 @@ typedef struct {
     text_t *message, *advice;
 } subject_t;
 
-void tell_place(const subject_t *s, cpu_place_t place);
+void tell_source(const subject_t *s, cpu_place_t place);
+void tell_place(const subject_t *s, cpu_place_t place); /* the same, unless the CPU had been taken away */
+
+/* Whether the scenario itself gives the sensor's timing, so that a remedy can change it. */
+bool has_own_timing(const subject_t *s);
 
 /* Whether the scenario can change this define: the firmware is camsim's own, or is given it already. */
 bool takes_define(const rig_t *rig, const char *name);
@@ -43,6 +47,7 @@ void explain_retries(const subject_t *s);
 void explain_link_failed(const subject_t *s);
 void explain_application(const subject_t *s);
 void explain_old_data(const subject_t *s);
+void explain_locked_up(const subject_t *s);
 void explain_low_power(const subject_t *s);
 void explain_host_stopped(const subject_t *s);
 void explain_suspended(const subject_t *s);

@@ -49,9 +49,8 @@ void explain_lasting_stop(finding_t *finding, const rig_t *rig)
 
 void explain_suspended(const subject_t *s)
 {
-    text_add(s->message,
-             "The host suspended the link while the frame was on its way, and the buffers filled up.");
-    text_add(s->advice, "Stop the stream before a suspend, or accept the loss.");
+    text_add(s->message, "The host suspended the link without stopping the stream.");
+    text_add(s->advice, "Stop the stream before a suspend, and start it again afterwards.");
 }
 
 void explain_low_power(const subject_t *s)
@@ -119,4 +118,15 @@ void explain_old_data(const subject_t *s)
     text_add(s->advice,
              "Stop the capture and reset the channel on CLEAR_FEATURE, on SET_INTERFACE and on each commit. "
              "libuvc and macOS never send the first.");
+}
+
+void explain_locked_up(const subject_t *s)
+{
+    text_add(s->message,
+             "At %s the firmware reset the channel while endpoint 0x%02lX was sending, which locked up every "
+             "IN endpoint.",
+             show_time(s->diagnosis->clue_times[CLUE_ENDPOINTS_LOCKED]).text,
+             s->diagnosis->clues[CLUE_ENDPOINTS_LOCKED].actual);
+    tell_source(s, s->diagnosis->locked_up_by);
+    text_add(s->advice, "Call CyU3PUsbSetEpNak and wait 125 us before the reset.");
 }

@@ -5,6 +5,7 @@
 
 /* The CPU may be busy with another buffer, or a microframe at its end, just when the host is back. */
 #define RECOVERY_MARGIN (20 * TIME_US)
+#define HEADROOM        0.95 /* of a limit, in what is advised */
 
 static void tell_ring(const subject_t *s)
 {
@@ -78,21 +79,49 @@ void explain_host_pause(const subject_t *s)
     advise_buffers(s, finding->survivable, finding->stall, is_a_limit);
 }
 
+static void lengthen_lines(const subject_t *s, double rate)
+{
+    if (has_own_timing(s))
+        strings_add(&s->finding->remedy, "sensor.line_clocks=%.0f",
+                    ceil(s->mode->line_clocks * mode_line_rate(s->mode) / rate));
+}
+
+/* Enough to take what the sensor sends while one is out of the queue, and two for the ends of frames. */
+static double transfers_needed(const subject_t *s)
+{
+    double each =
+        MIN(s->rig->host.stream.plan.transfer_size, s->rig->host.mode ? s->ring->capacity : UINT32_MAX);
+    return ceil(time_seconds(s->incident->turn_round) * mode_line_rate(s->mode) / MAX(each, 1)) + 2;
+}
+
 void explain_host_slow(const subject_t *s)
 {
+    const incident_t *incident = s->incident;
+    unsigned transfers = s->rig->host.stream.plan.transfers;
     text_add(s->message,
              "The host reads too slowly: it was not asking for data during %s of the %s in which the buffers "
              "filled up.",
-             show_time(s->incident->silent_time).text, show_time(s->incident->backlog_time).text);
+             show_time(incident->silent_time).text, show_time(incident->backlog_time).text);
     tell_ring(s);
-    if (s->rig->host.u3v)
+    if (incident->read_rate > 0 && incident->read_rate < mode_line_rate(s->mode)) {
+        text_add(s->message, " Its driver handles %s.", show_rate(incident->read_rate).text);
+        text_add(s->advice, "Bring the line rate below %s, or have the host read faster.",
+                 show_rate(HEADROOM * incident->read_rate).text);
+        lengthen_lines(s, HEADROOM * incident->read_rate);
+    } else if (s->rig->host.u3v) {
         text_add(s->advice,
                  "Have the host post its reads ahead (host.usb_mode \"async\", with enough host.buffers), or "
                  "give the camera more buffer memory.");
-    else
-        text_add(
-            s->advice,
-            "Have the host queue more transfers (host.transfers) or pause less, or send larger payloads.");
+    } else if (transfers && transfers_needed(s) > transfers) {
+        text_add(s->message, " The driver takes %s to queue a transfer again, and has %u.",
+                 show_time(incident->turn_round).text, transfers);
+        text_add(s->advice, "Have the host queue %.0f transfers (host.transfers), or send larger payloads.",
+                 transfers_needed(s));
+        if (transfers_needed(s) <= HOST_MAX_TRANSFERS)
+            strings_add(&s->finding->remedy, "host.transfers=%.0f", transfers_needed(s));
+    } else {
+        text_add(s->advice, "Have the host pause less, or give the camera more buffer memory.");
+    }
 }
 
 void explain_host_not_started(const subject_t *s)
@@ -115,10 +144,8 @@ void explain_link_too_slow(const subject_t *s)
     tell_ring(s);
     text_add(s->advice,
              "Bring the line rate below %s with a slower pixel clock, longer lines or a smaller picture",
-             show_rate(0.95 * link).text);
-    if (s->rig->scenario->sensor.model == SENSOR_PARALLEL && !s->rig->scenario->sensor.mode_count)
-        strings_add(&s->finding->remedy, "sensor.line_clocks=%.0f",
-                    ceil(s->mode->line_clocks * mode_line_rate(s->mode) / (0.95 * link)));
+             show_rate(HEADROOM * link).text);
+    lengthen_lines(s, HEADROOM * link);
     if (s->rig->link.speed == USB_SPEED_HIGH)
         text_add(s->advice, ", or connect at SuperSpeed");
     else if (s->rig->host.stream.pipe.burst == 1)
@@ -173,4 +200,8 @@ void explain_cpu_late(const subject_t *s)
         "%s, or use larger buffers. More buffers help only against a "
         "passing delay.",
         show_time(seconds_to_time(s->ring->capacity / mode_line_rate(s->mode))).text, s->words->handler);
+    if (s->rig->scenario->firmware.cpu_scale > 1 && !incident->stolen_time) {
+        text_add(s->advice, " The CPU is %g times slower than in a release build here.", s->rig->scenario->firmware.cpu_scale);
+        strings_add(&s->finding->remedy, "firmware.cpu_scale=1");
+    }
 }

@@ -188,7 +188,7 @@ static uint32_t on_sensor_frame(void *owner, const sensor_mode_t *mode)
     if (rig->host.streaming)
         on_progress(run);
     if (rig->scenario->frames && rig->host.streaming && !run->tally.span_ended)
- run->script.repeats_until = now(run) + mode_frame_time(mode) + rig->scenario->timeout;
+        run->script.repeats_until = now(run) + mode_frame_time(mode) + rig->scenario->timeout;
     if (!counted)
         return frame->picture;
 

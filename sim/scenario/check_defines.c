@@ -8,13 +8,31 @@
 
 #define MAX_SOURCE_BYTES ((size_t)64 * 1024 * 1024)
 
+/* What a file includes may lie outside the firmware's folders. */
+static void add_includes(strings_t *paths, const char *includer, const char *text)
+{
+    static const char directive[] = "#include \"";
+    char *folder = path_folder(includer);
+    for (const char *name = text; (name = strstr(name, directive));) {
+        name += strlen(directive);
+        char *path = must_format("%s/%.*s", folder, (int)strcspn(name, "\"\n"), name), *real = realpath(path, NULL);
+        if (real && !strings_contain(paths, real))
+            strings_add(paths, "%s", real);
+        free(real);
+        free(path);
+    }
+    free(folder);
+}
+
 static void add_sources(const firmware_config_t *firmware, text_t *sources)
 {
     strings_t paths = {0};
     firmware_list_files(firmware, &paths);
     for (size_t i = 0; i < paths.count; i++) {
+        size_t start = sources->length;
         file_read(paths.items[i], MAX_SOURCE_BYTES, sources);
         text_add(sources, "\n");
+        add_includes(&paths, paths.items[i], sources->chars + start);
     }
     strings_free(&paths);
 }

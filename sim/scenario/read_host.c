@@ -61,7 +61,7 @@ void scenario_read_host(scenario_t *scenario, const field_t *field)
     host->speed = field_choice(field, "speed", speeds, 0) ? USB_SPEED_HIGH : USB_SPEED_SUPER;
     host->controller = &host_controllers[field_choice(field, "controller", host_controller_names, 0)];
     host->endpoint = (uint8_t)field_integer(field, "endpoint", 1, 0x8F, 0);
-    host->transfers = (unsigned)field_integer(field, "transfers", 1, 1024, 0);
+    host->transfers = (unsigned)field_integer(field, "transfers", 1, HOST_MAX_TRANSFERS, 0);
     host->transfer_packets = (unsigned)field_integer(field, "transfer_packets", 1, 16384, 256);
     scenario_read_frame_choice(field, &host->width, &host->height);
     host->system = (host_system_t)field_choice(

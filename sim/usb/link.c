@@ -121,8 +121,8 @@ static void carry_data(usb_link_t *link, usb_pipe_t *pipe, const usb_packet_t *p
         pipe->in_interval = 0;
         pipe->ready_at = service_from(pipe, pipe->ready_at);
         last |= pipe->is_isochronous;
-    pipe->in_burst = 0;
-} else {
+        pipe->in_burst = 0;
+    } else {
         sim_time_t gap = gap_after(link, pipe, packet, last), yielded = 0;
         if (link->foreign_share > 0 && !pipe->interval)
             yielded =
@@ -313,6 +313,7 @@ void usb_link_plug(usb_link_t *link, bool is_in, bool has_own_supply)
 void usb_link_reset(usb_link_t *link, usb_speed_t best)
 {
     link->low_power = link->allowed_low_power = 0;
+    link->reset_at = link->sim->sched.now;
     link->speed = MIN(best, link->device_speed);
     link->ops->reset(link->device, link->speed);
 }
@@ -391,6 +392,8 @@ void usb_link_allow_low_power(usb_link_t *link, unsigned state, sim_time_t after
     link->idle_before_low_power = after;
     if (link->low_power > state)
         leave_low_power(link);
+    else if (link->allowed_low_power && !link->low_power)
+        sched_arm(&link->sim->sched, &link->idle_timer, link->sim->sched.now + after);
     look_for_work(link);
 }
 

@@ -107,7 +107,7 @@ typedef struct {
     usb_speed_t speed;
     bool attached, unplugged, suspended;
     unsigned low_power, allowed_low_power; /* 1 or 2 for U1 or U2; 0 for neither */
-    sim_time_t idle_before_low_power;
+    sim_time_t idle_before_low_power, reset_at;
     sched_timer_t idle_timer;
     usb_pipe_t *pipes;
     usb_pipe_t *on_wire; /* whose packet is on the wire, or was last */
