@@ -38,6 +38,8 @@ help:
 	@echo 'make viewer     build the viewer'
 	@echo 'make test       run the test suites and every scenario'
 	@echo 'make sanitize   the same under AddressSanitizer and UBSan'
+	@echo 'make test-slurm run a sweep on a Slurm cluster of its own'
+	@echo 'make accuracy   compare simulated with published figures'
 	@echo 'make lint       check format, clang-tidy, scripts, RTL, and each firmware for its own CPU'
 	@echo 'make format     reformat the C files'
 	@echo 'make bench      measure speed and memory against baselines'
@@ -64,7 +66,7 @@ $(BUILD)/.can-build: .ci/deps
 	@mkdir -p $(@D) && touch $@
 
 deps:
-	@.ci/deps $(or $(GROUPS),build viewer test lint bench)
+	@.ci/deps $(or $(GROUPS),build viewer test lint accuracy slurm bench)
 
 run:
 	@$(MAKE) $(SUBMAKE) deps GROUPS=build

@@ -13,9 +13,9 @@ U3V          := firmware-under-test/crosslinku-u3v
 RV32_FLAGS   := -march=rv32imc -misa-spec=2.2 -mabi=ilp32 --specs=picolibc.specs -std=gnu11 -Os $(WARNINGS) -I$(BSP)
 FLOOR_FLAGS  := -O3 $(if $(filter x86_64,$(shell uname -m)),-march=x86-64-v3)
 
-.PHONY: test sanitize lint check-format format arm rv32 bench picture genicam
+.PHONY: test test-slurm accuracy sanitize lint check-format format arm rv32 bench picture genicam
 
-test: export CAMSIM_CACHE = $(abspath $(BUILD))/cache
+test test-slurm accuracy: export CAMSIM_CACHE = $(abspath $(BUILD))/cache
 test: export LSAN_OPTIONS = suppressions=$(CURDIR)/tests/support/leaks.supp:print_suppressions=0
 
 test:
@@ -23,6 +23,16 @@ test:
 	@$(MAKE) $(SUBMAKE) --silent $(CAMSIM) $(VIEWER) $(TESTS)
 	$(CAMSIM) run -j $(CORES) scenarios
 	$(TESTS) --jobs $(CORES) $(if $(ONLY),--filter '$(ONLY)')
+
+test-slurm:
+	@$(MAKE) $(SUBMAKE) deps GROUPS='build slurm'
+	@$(MAKE) $(SUBMAKE) --silent $(CAMSIM)
+	tests/slurm/run $(CAMSIM)
+
+accuracy:
+	@$(MAKE) $(SUBMAKE) deps GROUPS='build accuracy'
+	@$(MAKE) $(SUBMAKE) --silent $(CAMSIM)
+	@python3 tests/accuracy/accuracy.py $(CAMSIM) $(if $(RECORD),--record)
 
 sanitize:
 	@$(MAKE) --no-print-directory test BUILD=$(BUILD)/sanitize CFLAGS='$(SANITIZE)'
@@ -38,7 +48,9 @@ lint:
 	@$(MAKE) $(SUBMAKE) deps GROUPS='build viewer test lint'
 	@$(MAKE) $(SUBMAKE) --silent check-format arm rv32 $(addprefix tidy/,$(filter %.c,$(C_FILES))) \
 	    $(addprefix rtl-lint/,$(RTL_FILES) $(wildcard tests/bench/*.sv scenarios/*/rtl/*.sv)) $(addprefix synthesize/,$(RTL_FILES))
-	shellcheck .ci/run .ci/deps
+	shellcheck .ci/run .ci/deps tests/slurm/run
+	/usr/bin/flake8 --max-line-length 125 tests
+	/usr/bin/mypy --strict --cache-dir $(BUILD)/mypy tests/accuracy
 
 check-format:
 	clang-format --dry-run --Werror $(C_FILES)

@@ -4,6 +4,8 @@
 #include "core/text.h"
 #include "run/run.h"
 
+#define MAX_JOBS 512
+
 typedef enum {
     EXIT_PASSED = 0,
     EXIT_FAILED = 1,
@@ -15,11 +17,18 @@ typedef enum {
 exit_status_t command_run(int argc, char **argv);
 exit_status_t command_view(int argc, char **argv);
 exit_status_t command_check(int argc, char **argv);
+exit_status_t command_sweep(int argc, char **argv);
+exit_status_t command_margin(int argc, char **argv);
 exit_status_t command_init(int argc, char **argv);
 exit_status_t command_gpif(int argc, char **argv);
 
 /* Prints "camsim: " and the message to standard error. Returns EXIT_BAD_INPUT. */
 exit_status_t complain(const char *format, ...) PRINTF_LIKE(1);
+
+void print_safely(const char *string); /* to standard error, without control characters */
+
+exit_status_t read_engine(const char *text, engine_t *engine);
+exit_status_t read_jobs(const char *text, unsigned *jobs);
 
 struct option;
 

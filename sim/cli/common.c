@@ -7,7 +7,7 @@
 #include "cli/cli.h"
 #include "core/files.h"
 
-static void print_safely(const char *string)
+void print_safely(const char *string)
 {
     text_t clean = {0};
     text_add_printable(&clean, string);
@@ -45,6 +45,25 @@ exit_status_t complain_of_option(int code, char **argv, const struct option *opt
     text_free(&suggestion);
     strings_free(&names);
     return EXIT_BAD_INPUT;
+}
+
+exit_status_t read_engine(const char *text, engine_t *engine)
+{
+    int index = name_index((const char *[]){"fast", "step", NULL}, text);
+    if (index < 0)
+        return complain("--engine is fast or step, not \"%s\".", text);
+    *engine = (engine_t)index;
+    return EXIT_PASSED;
+}
+
+exit_status_t read_jobs(const char *text, unsigned *jobs)
+{
+    char *end;
+    long number = strtol(text, &end, 10);
+    if (*end || number < 1)
+        return complain("-j takes a number from 1 up, not \"%s\".", text);
+    *jobs = (unsigned)MIN(number, MAX_JOBS);
+    return EXIT_PASSED;
 }
 
 static bool add_folder(strings_t *files, const char *folder)

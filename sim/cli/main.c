@@ -15,6 +15,8 @@ static const struct {
     {"run", command_run, "run scenarios and check their expectations"},
     {"view", command_view, "run a scenario in a window"},
     {"check", command_check, "validate a scenario and print each stage's budget"},
+    {"sweep", command_sweep, "run a scenario over a grid of values"},
+    {"margin", command_margin, "find the last value of a key at which a scenario passes"},
     {"init", command_init, "write a first scenario for a firmware folder"},
     {"gpif", command_gpif, "compile a GPIF II state machine to a header, or decode one"},
 };

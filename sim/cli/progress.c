@@ -23,6 +23,11 @@ progress_t progress_start(void)
 void progress_wait(progress_t *bar, double fraction)
 {
     usleep(POLL_US);
+    progress_draw(bar, fraction);
+}
+
+void progress_draw(progress_t *bar, double fraction)
+{
     if (wall_seconds() < bar->next_draw)
         return;
     static const char full[] = "########################################";

@@ -13,6 +13,7 @@ progress_t progress_start(void);
 
 /* Sleeps for a moment, and redraws the bar when it is due. `fraction` is from 0 to 1. */
 void progress_wait(progress_t *bar, double fraction);
+void progress_draw(progress_t *bar, double fraction); /* the same without the sleep */
 void progress_clear(progress_t *bar);
 
 /* Real time. It is used for progress and speed alone, never in a run. */

@@ -83,14 +83,11 @@ static exit_status_t read_recording_option(recording_t *recording, int code)
 
 exit_status_t request_read_option(request_t *request, int code, char **argv, const struct option *options)
 {
-    static const char *const engines[] = {"fast", "step", NULL};
     batch_t *batch = &request->batch;
     if (code == OPTION_SET)
         strings_add(&request->overrides, "%s", optarg);
-    else if (code == OPTION_ENGINE && name_index(engines, optarg) < 0)
-        return complain("--engine is fast or step, not \"%s\".", optarg);
     else if (code == OPTION_ENGINE)
-        batch->options.engine = (engine_t)name_index(engines, optarg);
+        return read_engine(optarg, &batch->options.engine);
     else if (code >= OPTION_REPORT && code <= OPTION_HTML)
         request->paths[PART_JSON + code - OPTION_REPORT] = optarg;
     else if (code == OPTION_FRAMES)

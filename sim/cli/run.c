@@ -35,16 +35,6 @@ static void print_help(void)
            request_help);
 }
 
-static exit_status_t read_jobs(batch_t *batch)
-{
-    char *end;
-    long jobs = strtol(optarg, &end, 10);
-    if (*end || jobs < 1)
-        return complain("-j takes a number from 1 up, not \"%s\".", optarg);
-    batch->jobs = (unsigned)MIN(jobs, BATCH_MAX_JOBS);
-    return EXIT_PASSED;
-}
-
 static exit_status_t read_tolerance(batch_t *batch)
 {
     char *end;
@@ -90,8 +80,8 @@ exit_status_t command_run(int argc, char **argv)
         else if (code == OPTION_TOLERANCE)
             status = read_tolerance(&request.batch);
         else
-            status =
-                code == 'j' ? read_jobs(&request.batch) : request_read_option(&request, code, argv, options);
+            status = code == 'j' ? read_jobs(optarg, &request.batch.jobs)
+                                 : request_read_option(&request, code, argv, options);
     }
 
     if (status == EXIT_PASSED && request.wants_help)

@@ -348,7 +348,8 @@ static void on_clue(void *listener, clue_t clue)
         diagnosis->incidents[index].sent_stale_data = true;
     } else if (fresh && (clue.kind == CLUE_BUFFER_COUNT || clue.kind == CLUE_NOT_WRAPPED_UP) &&
                diagnosis->clue_times[CLUE_RING_STARTED] < diagnosis->rig->host.stopped_at) {
-        open_incident(diagnosis, frame, INCIDENT_OLD_DATA, clue.kind); /* a half-filled buffer outlived a stop */
+        open_incident(diagnosis, frame, INCIDENT_OLD_DATA,
+                      clue.kind); /* a half-filled buffer outlived a stop */
         diagnosis->out_of_step = true;
     } else if (fresh && (clue.kind == CLUE_BUFFER_COUNT || clue.kind == CLUE_BUS_WIDTH ||
                          clue.kind == CLUE_NOT_WRAPPED_UP)) {

@@ -135,10 +135,12 @@ static void buffer_count(const subject_t *s)
         text_add(s->advice, "Set the counter limits to one less than a buffer's length in bus words: %lu.",
                  clue->expected / word - 1);
     else if (clue->actual + word == clue->expected)
-        text_add(s->advice, "The limits are right. A line ended one word short of a full buffer, which AN75779's "
+        text_add(s->advice,
+                 "The limits are right. A line ended one word short of a full buffer, which AN75779's "
                  "state machine takes for a full one: change the buffer size, or count as fx3-uvc does.");
     else
-        text_add(s->advice, "The limits are right. Check where the state machine loads its counters, that it counts "
+        text_add(s->advice,
+                 "The limits are right. Check where the state machine loads its counters, that it counts "
                  "each word that it stores, and that it starts on an empty buffer.");
 }
 

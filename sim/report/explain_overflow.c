@@ -201,7 +201,8 @@ void explain_cpu_late(const subject_t *s)
         "passing delay.",
         show_time(seconds_to_time(s->ring->capacity / mode_line_rate(s->mode))).text, s->words->handler);
     if (s->rig->scenario->firmware.cpu_scale > 1 && !incident->stolen_time) {
-        text_add(s->advice, " The CPU is %g times slower than in a release build here.", s->rig->scenario->firmware.cpu_scale);
+        text_add(s->advice, " The CPU is %g times slower than in a release build here.",
+                 s->rig->scenario->firmware.cpu_scale);
         strings_add(&s->finding->remedy, "firmware.cpu_scale=1");
     }
 }

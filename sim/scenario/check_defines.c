@@ -15,7 +15,8 @@ static void add_includes(strings_t *paths, const char *includer, const char *tex
     char *folder = path_folder(includer);
     for (const char *name = text; (name = strstr(name, directive));) {
         name += strlen(directive);
-        char *path = must_format("%s/%.*s", folder, (int)strcspn(name, "\"\n"), name), *real = realpath(path, NULL);
+        char *path = must_format("%s/%.*s", folder, (int)strcspn(name, "\"\n"), name),
+             *real = realpath(path, NULL);
         if (real && !strings_contain(paths, real))
             strings_add(paths, "%s", real);
         free(real);

@@ -65,8 +65,9 @@ static void read_sections(scenario_t *scenario, const field_t *root)
         field_fail(&run, "the run would last more than 30 days of simulated time. Ask for fewer frames.");
 }
 
-static bool parse_file(scenario_t *scenario, const strings_t *overrides, text_t *error)
+bool scenario_parse(scenario_t *scenario, const char *path, const strings_t *overrides, text_t *error)
 {
+    *scenario = (scenario_t){.path = must_copy(path)};
     text_t contents = {0}, problem = {0};
     int line = 0;
     if (!file_read(scenario->path, MAX_FILE_BYTES, &contents))
@@ -88,8 +89,7 @@ static bool parse_file(scenario_t *scenario, const strings_t *overrides, text_t 
 bool scenario_load(scenario_t *scenario, const char *path, const strings_t *overrides, text_t *error,
                    text_t *warnings)
 {
-    *scenario = (scenario_t){.path = must_copy(path)};
-    return parse_file(scenario, overrides, error) && scenario_read(scenario, error, warnings);
+    return scenario_parse(scenario, path, overrides, error) && scenario_read(scenario, error, warnings);
 }
 
 bool scenario_read(scenario_t *scenario, text_t *error, text_t *warnings)

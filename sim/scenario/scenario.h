@@ -76,6 +76,7 @@ typedef struct {
 bool scenario_load(scenario_t *scenario, const char *path, const strings_t *overrides, text_t *error,
                    text_t *warnings);
 
-/* The same for one that has nothing but its `path` and `json`. */
+/* Its two halves. The first gives a scenario nothing but its `path` and `json`. */
+bool scenario_parse(scenario_t *scenario, const char *path, const strings_t *overrides, text_t *error);
 bool scenario_read(scenario_t *scenario, text_t *error, text_t *warnings);
 void scenario_free(scenario_t *scenario);

@@ -13,6 +13,8 @@
 #define MOST_MEGABYTES   100.0
 #define MOST_GROWTH      1.1 /* of memory, over ten times the frames */
 
+#define MOST_SWEEP_SECONDS 30.0
+
 #define VISION_FRAME_RATE     30.66
 #define MOST_OF_REAL_TIME     0.2
 #define MOST_VISION_MEGABYTES 300.0
@@ -22,6 +24,7 @@ typedef struct {
     const char *name;
     int frames, rounds;
     char *command[12];
+    int status; /* that it must end with */
     double seconds, megabytes;
 } contestant_t;
 
@@ -29,7 +32,7 @@ static const char *scenarios, *programs;
 
 static char *in_folder(const char *folder, const char *name)
 {
-    static char paths[16][4096];
+    static char paths[32][4096];
     static size_t count;
     snprintf(paths[count], sizeof paths[0], "%s/%s", folder, name);
     return paths[count++];
@@ -56,7 +59,7 @@ static void measure(contestant_t *contestant)
     }
     int status = -1;
     struct rusage usage;
-    if (wait4(child, &status, 0, &usage) != child || status != 0) {
+    if (wait4(child, &status, 0, &usage) != child || status != contestant->status << 8) {
         fprintf(stderr, "bench: \"%s\" failed\n", contestant->name);
         exit(2);
     }
@@ -129,6 +132,24 @@ static bool race_fx3(char *camsim)
            met;
 }
 
+/* Some of the sweep's stalls lose a frame, so it ends with 1. */
+static bool race_sweep(char *camsim)
+{
+    char *scenario = in_folder(scenarios, "stall.json");
+    contestant_t all[] = {
+        {"copy floor", 300, 3, {in_folder(programs, "copy_floor_720p")}},
+        {"camsim, one point", 10, 3, {camsim, "run", scenario}},
+        {"camsim sweep on two cores",
+         10000,
+         1,
+         {camsim, "sweep", scenario, "--vary", "events.0.for=0.5ms:5.375ms:125us", "--vary",
+          "events.0.at.line=0:768:32", "-j2", "--csv", "/dev/null"},
+         .status = 1},
+    };
+    race("Sweep, 1,000 points of 720p30", all, 3, 30);
+    return verdict("the sweep's time, in seconds", all[2].seconds, MOST_SWEEP_SECONDS);
+}
+
 static bool race_crosslinku(char *camsim)
 {
     enum {
@@ -191,6 +212,7 @@ int main(int argc, char **argv)
     scenarios = argv[2];
     programs = argv[3];
     bool met = race_fx3(argv[1]);
+    met &= race_sweep(argv[1]);
     met &= race_crosslinku(argv[1]);
     met &= race_rtl(argv[1]);
     return met ? 0 : 1;

@@ -48,7 +48,8 @@ static void check_buffer_count(gpif_t *gpif, const dma_socket_t *socket, origin_
     bool new_frame =
         early && origin.length && origin.offset == 0 && last->done + gpif->bus_bytes != ring->capacity;
     uint32_t words = ring->capacity / gpif->bus_bytes;
-    if (gpif->counters[COUNTER_ADDR].config.limit + 1 == words && gpif->counters[COUNTER_DATA].config.limit + 1 == words)
+    if (gpif->counters[COUNTER_ADDR].config.limit + 1 == words &&
+        gpif->counters[COUNTER_DATA].config.limit + 1 == words)
         ledger_note(&gpif->sim->ledger, (clue_t){.kind = CLUE_LIMITS_ARE_RIGHT});
     ledger_note(&gpif->sim->ledger, (clue_t){new_frame ? CLUE_NOT_WRAPPED_UP : CLUE_BUFFER_COUNT,
                                              early ? last->done : 0, ring->capacity});
