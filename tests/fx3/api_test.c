@@ -84,6 +84,11 @@ Test(api, gpif_loading_switching_counters_comparators_and_errors)
     assert_contains(string_at(outcome.report, "warnings.0.message"), "belongs to thread 3");
 }
 
+Test(api, the_state_shows_its_mirror_bits_and_a_switch_ignores_them)
+{
+    check_case("mirrors", "");
+}
+
 Test(api, gpio_levels_interrupts_and_timers)
 {
     const char *events = "";
@@ -120,6 +125,18 @@ Test(api, the_uart_in_both_modes_and_debug_output)
 Test(api, the_cx3_captures_a_frame_while_its_receiver_is_awake)
 {
     check_case("mipi", "'sensor': { 'width': 64, 'height': 20, 'bus_bits': 16 }");
+}
+
+Test(api, the_cx3_has_24_data_lines_and_a_receiver_left_asleep_is_named)
+{
+    run_case("wide_mipi", "'sensor': { 'model': 'stream', 'width': 3072, 'height': 4, 'format': 'mono8', "
+                          "'bus_bits': 24, 'waits': true }");
+    const char *rerun = "run case.json --set run={'frames':2} --report report.json";
+    outcome_t asleep = camsim("%s", rerun);
+    assert_only_cause(asleep, "no_sensor_data");
+    assert_contains(string_at(asleep.report, "findings.0.message"), "the MIPI receiver is asleep");
+    outcome_t awake = camsim("%s --set board.gpio.0=1", rerun);
+    assert_status(awake, 0);
 }
 
 Test(api, firmware_moves_the_picture_by_sockets_and_by_copying)

@@ -77,6 +77,25 @@ static void set_thread(gpif_t *gpif, unsigned thread, uint32_t config)
         dma_socket(gpif->dma, (uint16_t)(DMA_BLOCK_GPIF << 8 | (config & THREAD_CONFIG_SOCKET)));
 }
 
+static unsigned mirror_count(const gpif_t *gpif)
+{
+    return MIN(gpif->tables.registers[GPIF_BUS_CONFIG2] & BUS_CONFIG2_MIRRORS, 3);
+}
+
+static unsigned without_mirror_bits(const gpif_t *gpif, unsigned state)
+{
+    return state & UINT8_MAX >> mirror_count(gpif);
+}
+
+/* The CPU sees the inputs that choose a mirror in the state's top bits. */
+static uint32_t visible_state(const gpif_t *gpif)
+{
+    uint32_t state = gpif->state, inputs = gpif->tables.registers[GPIF_BUS_CONFIG2];
+    for (unsigned i = 0; (gpif->running || gpif->paused) && i < mirror_count(gpif); i++)
+        state |= (gpif_lambdas(gpif, gpif->betas) >> (inputs >> (24 - 8 * i) & 0x1F) & 1) << (7 - i);
+    return state;
+}
+
 uint32_t gpif_read_register(const gpif_t *gpif, unsigned index)
 {
     switch (index) {
@@ -89,7 +108,7 @@ uint32_t gpif_read_register(const gpif_t *gpif, unsigned index)
     case GPIF_BETA_STAT:
         return gpif->betas;
     case GPIF_WAVEFORM_CTRL_STAT:
-        return (uint32_t)gpif->state << 24 | (uint32_t)gpif->firmware_input << 11 |
+        return visible_state(gpif) << 24 | (uint32_t)gpif->firmware_input << 11 |
                (uint32_t)gpif->paused << 1 | (gpif->running || gpif->paused);
     default:
         return gpif->tables.registers[index];
@@ -158,6 +177,8 @@ void gpif_switch(gpif_t *gpif, unsigned from, uint8_t to, unsigned end, uint8_t 
 {
     domain_disturb(&gpif->domain);
     gpif->end_state = MIN(end, GPIF_NO_STATE);
+    from = from < GPIF_NO_STATE ? without_mirror_bits(gpif, from) : from;
+    to = (uint8_t)without_mirror_bits(gpif, to);
     if (!gpif->running) {
         ledger_note(&gpif->sim->ledger, (clue_t){.kind = CLUE_CAPTURE_STARTED});
     } else if (from < GPIF_NO_STATE && from != gpif->state) {

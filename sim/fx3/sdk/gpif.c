@@ -7,6 +7,11 @@
 #define DISABLE_PAUSE   (10 * TIME_US)
 #define LARGEST_DIVIDER 1024
 
+static uint8_t current_state(void)
+{
+    return (uint8_t)(gpif_read_register(sdk->gpif, GPIF_WAVEFORM_CTRL_STAT) >> 24);
+}
+
 static void on_interrupt(void *unused)
 {
     static const struct {
@@ -35,9 +40,10 @@ static void on_interrupt(void *unused)
     for (size_t i = 0; pib->on_event && i < COUNT_OF(events); i++) {
         uint32_t bit = bits & events[i].bit;
         if (bit)
-            os_post(&pib->queue, (uint32_t)events[i].event << 8 | (bit == GPIF_INTERRUPT_STATE  ? state
-                                                                   : bit == GPIF_INTERRUPT_DONE ? gpif->state
-                                                                                                : 0U));
+            os_post(&pib->queue,
+                    (uint32_t)events[i].event << 8 | (bit == GPIF_INTERRUPT_STATE  ? state
+                                                      : bit == GPIF_INTERRUPT_DONE ? current_state()
+                                                                                   : 0U));
     }
     if (gpif->error)
         os_post(&pib->queue, MESSAGE_ERROR | gpif->error);
@@ -160,7 +166,7 @@ CyU3PReturnStatus_t CyU3PGpifGetSMState(uint8_t *state)
         return CY_U3P_ERROR_BAD_ARGUMENT;
     if (!sdk->gpif->loaded)
         return CY_U3P_ERROR_NOT_CONFIGURED;
-    *state = sdk->gpif->state;
+    *state = current_state();
     return CY_U3P_SUCCESS;
 }
 

@@ -68,14 +68,23 @@ CyU3PReturnStatus_t CyU3PMipicsiInitializePIB(void)
     return pib_start(&(CyU3PPibClock_t){.clkDiv = 2, .clkSrc = CY_U3P_SYS_CLK});
 }
 
+/* Inside the chip, the receiver has its data lines whatever the I/O matrix says. */
+static void connect_receiver(void)
+{
+    domain_disturb(&sdk->gpif->domain);
+    sdk->mipi.is_on_the_bus = true;
+    sdk->gpif->connected_bytes = MAX(sdk->gpif->connected_bytes, MIPI_BUS_BYTES);
+    sensor_set_gated(sdk->sensor, !sdk->mipi.is_awake);
+}
+
+/* No status is documented for a second call, and firmware makes one for each stream. */
 CyU3PReturnStatus_t CyU3PMipicsiInit(void)
 {
     SDK_CALL(COST_SETUP_CALL);
-    if (sdk->mipi.started)
-        return CY_U3P_ERROR_ALREADY_STARTED;
     if (!sdk->i2c.started || !sdk->gpio.fast_hz || !sdk->pib.clock_hz)
         return sdk_refuse(CY_U3P_ERROR_NOT_CONFIGURED, "the GPIO, I2C and PIB blocks must be started first");
-    sdk->mipi = (mipi_driver_t){.started = true};
+    sdk->mipi.started = true;
+    connect_receiver();
     return set_awake(false, WRITES_TO_SWITCH);
 }
 
@@ -190,6 +199,6 @@ CyU3PReturnStatus_t CyU3PMipicsiGpifLoad(CyU3PMipicsiBusWidth_t width, uint32_t 
     free(header);
     text_free(&text);
     text_free(&error);
-    sdk->gpif->connected_bytes = 3; /* inside the chip */
+    connect_receiver();
     return is_sound ? pib_load() : CY_U3P_ERROR_FAILURE;
 }

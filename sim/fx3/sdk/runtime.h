@@ -19,11 +19,12 @@
 #include "parts/flash.h"
 #include "sensor/sensor.h"
 
-#define GPIO_PINS    61
-#define MAX_TIMERS   64
-#define MAX_POOLS    16
-#define UART_ENDLESS 0xFFFFFFFFU
-#define MAX_CHANNELS 48
+#define GPIO_PINS      61
+#define MAX_TIMERS     64
+#define MAX_POOLS      16
+#define UART_ENDLESS   0xFFFFFFFFU
+#define MAX_CHANNELS   48
+#define MIPI_BUS_BYTES 3U
 
 /* In a kernel object that has been created. One that a warm reset left in RAM does not count. */
 #define CREATED_MARK (0x4F424A21U + sdk->resets)
@@ -166,7 +167,7 @@ typedef struct {
 } debug_driver_t;
 
 typedef struct {
-    bool started, is_awake;
+    bool started, is_awake, is_on_the_bus;
     CyU3PMipicsiCfg_t config;
 } mipi_driver_t;
 

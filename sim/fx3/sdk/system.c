@@ -55,7 +55,7 @@ CyU3PReturnStatus_t CyU3PDeviceConfigureIOMatrix(CyU3PIoMatrixConfig_t *matrix)
     sdk->matrix = *matrix;
     sdk->matrix.useSpi = matrix->useSpi && !matrix->isDQ32Bit;
     domain_disturb(&sdk->gpif->domain);
-    sdk->gpif->connected_bytes = matrix->isDQ32Bit ? 4 : 2;
+    sdk->gpif->connected_bytes = matrix->isDQ32Bit ? 4 : sdk->mipi.is_on_the_bus ? MIPI_BUS_BYTES : 2;
     for (unsigned pin = 0; pin < GPIO_PINS; pin++) {
         gpio_pin_t *gpio = &sdk->gpio.pins[pin];
         gpio->is_complex = matrix->gpioComplexEn[pin / 32] >> pin % 32 & 1;

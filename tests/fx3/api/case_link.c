@@ -65,6 +65,8 @@ void test_case(void)
     CyU3PUsbRegisterEventCallback(on_event);
     CyU3PUsbRegisterLPMRequestCallback(on_low_power);
     CyU3PConnectState(CyTrue, CyTrue);
+    CHECK(CyU3PUsbGetSpeed(), CY_U3P_NOT_CONNECTED); /* the link is yet to come up */
+    SUCCEEDS(CyU3PUsbLPMDisable());
     SUCCEEDS(CyU3PUsbLPMEnable());
     connect_to_host();
     CyBool_t is_super = CyU3PUsbGetSpeed() == CY_U3P_SUPER_SPEED;

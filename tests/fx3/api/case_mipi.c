@@ -35,6 +35,8 @@ static void check_receiver(void)
     SUCCEEDS(CyU3PMipicsiGetErrors(CyTrue, &errors));
     CHECK(errors.crcErrCnt, 0);
     SUCCEEDS(CyU3PMipicsiSetPhyTimeDelay(1, 9) | CyU3PMipicsiSetSensorControl(CY_U3P_CSI_IO_XRES, CyTrue));
+    SUCCEEDS(CyU3PMipicsiInit());
+    CHECK(CyU3PMipicsiCheckBlockActive(), CyFalse);
     SUCCEEDS(CyU3PMipicsiSleep());
 }
 
