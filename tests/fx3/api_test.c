@@ -146,6 +146,30 @@ Test(api, firmware_moves_the_picture_by_sockets_and_by_copying)
     assert_number(outcome, "throughput.bytes_per_s", 100 * (4 + 512) / 0.4);
 }
 
+Test(api, firmware_that_gives_up_is_told_which_call_failed_and_why)
+{
+    static const struct {
+        const char *call, *reason;
+    } failures[] = {{"CyU3PGpifSMStart", "no state machine has been loaded"},
+                    {"CyU3PPibInit", "divider must be 2 to 1024"},
+                    {"CyU3PGpioSetValue", "has not been configured"},
+                    {"CyU3PI2cSetConfig", "CyU3PI2cInit must come first"},
+                    {"CyU3PSpiTransmitWords", "CyU3PSpiSetConfig must come first"},
+                    {"CyU3PUartInit", "started already"},
+                    {"CyU3PUsbSetEpNak", "CyU3PUsbStart must come first"},
+                    {"CyU3PMipicsiWakeup", "CyU3PMipicsiInit must come first"},
+                    {"CyU3PThreadCreate", "from 0 to 31"},
+                    {"CyU3PTimerCreate", "at least one tick"}};
+    for (unsigned i = 0; i < COUNT_OF(failures); i++) {
+        outcome_t outcome =
+            try_case("giving_up", string_of("'board': { 'gpio': { '0': %u, '1': %u, '2': %u, '3': %u } }",
+                                            i & 1, i >> 1 & 1, i >> 2 & 1, i >> 3));
+        const char *message = string_at(outcome.report, "findings.0.message");
+        assert_contains(message, string_of("%s at case_giving_up.c:", failures[i].call));
+        assert_contains(message, failures[i].reason);
+    }
+}
+
 Test(api, what_is_left_out_or_cannot_work_ends_the_run_with_its_reason)
 {
     static const struct {

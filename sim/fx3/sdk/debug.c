@@ -25,7 +25,7 @@ CyU3PReturnStatus_t CyU3PDebugInit(CyU3PDmaSocketId_t socket, uint8_t level)
     debug_driver_t *debug = &sdk->debug;
     CyU3PReturnStatus_t status = CY_U3P_SUCCESS;
     if (debug->started)
-        return CY_U3P_ERROR_ALREADY_STARTED;
+        return sdk_refuse(CY_U3P_ERROR_ALREADY_STARTED, "debug output has been started already");
     if (socket != CY_U3P_LPP_SOCKET_UART_CONS)
         status = open_channel(socket);
     else if (!dma_socket_can(socket, false) || dma_socket_is_taken(dma_socket(sdk->dma, socket)))

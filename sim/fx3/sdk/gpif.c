@@ -6,6 +6,7 @@
 #define MESSAGE_ERROR   0x10000U /* above the error code; other messages are an event above a state */
 #define DISABLE_PAUSE   (10 * TIME_US)
 #define LARGEST_DIVIDER 1024
+#define NO_TABLES       "no state machine has been loaded"
 
 static uint8_t current_state(void)
 {
@@ -77,11 +78,12 @@ CyU3PReturnStatus_t pib_start(const CyU3PPibClock_t *clock)
 {
     sdk->gpif->most_words_hz = sdk->system_hz / 4;
     if (!clock)
-        return CY_U3P_ERROR_NULL_POINTER;
+        return sdk_refuse(CY_U3P_ERROR_NULL_POINTER, GIVEN_NULL);
     if (sdk->pib.clock_hz)
-        return CY_U3P_ERROR_ALREADY_STARTED;
+        return sdk_refuse(CY_U3P_ERROR_ALREADY_STARTED, STARTED_TWICE);
     if (clock->clkDiv < 2 || clock->clkDiv > LARGEST_DIVIDER || clock->clkSrc >= CY_U3P_NUM_CLK_SRC)
-        return CY_U3P_ERROR_BAD_ARGUMENT;
+        return sdk_refuse(CY_U3P_ERROR_BAD_ARGUMENT,
+                          "the clock's divider must be 2 to 1024, and its source one of the four");
     sdk->pib.clock_hz = 2 * sdk_source_hz(clock->clkSrc) / (2U * clock->clkDiv + (clock->isHalfDiv != 0));
     return CY_U3P_SUCCESS;
 }
@@ -137,11 +139,11 @@ CyU3PReturnStatus_t CyU3PGpifSMStart(uint8_t state, uint8_t alphas)
 {
     SDK_CALL(COST_REGISTER_CALL);
     if (!sdk->gpif->loaded)
-        return CY_U3P_ERROR_NOT_CONFIGURED;
+        return sdk_refuse(CY_U3P_ERROR_NOT_CONFIGURED, NO_TABLES);
     if (sdk->gpif->running || sdk->gpif->paused)
-        return CY_U3P_ERROR_ALREADY_STARTED;
+        return sdk_refuse(CY_U3P_ERROR_ALREADY_STARTED, "the state machine has been started already");
     if (!sdk->gpif->exits[state][0].valid)
-        return CY_U3P_ERROR_NOT_CONFIGURED;
+        return sdk_refuse(CY_U3P_ERROR_NOT_CONFIGURED, "the tables have no such start state");
     gpif_switch(sdk->gpif, GPIF_NO_STATE, state, GPIF_NO_STATE, alphas);
     return CY_U3P_SUCCESS;
 }
@@ -152,9 +154,9 @@ CyU3PReturnStatus_t CyU3PGpifSMSwitch(uint16_t from, uint16_t to, uint16_t end, 
     SDK_CALL(COST_REGISTER_CALL);
     (void)timeout;
     if (to >= GPIF_STATES)
-        return CY_U3P_ERROR_BAD_ARGUMENT;
+        return sdk_refuse(CY_U3P_ERROR_BAD_ARGUMENT, "the states are numbered from 0 to 255");
     if (!sdk->gpif->loaded)
-        return CY_U3P_ERROR_NOT_CONFIGURED;
+        return sdk_refuse(CY_U3P_ERROR_NOT_CONFIGURED, NO_TABLES);
     gpif_switch(sdk->gpif, from, (uint8_t)to, end, alphas);
     return CY_U3P_SUCCESS;
 }
@@ -165,7 +167,7 @@ CyU3PReturnStatus_t CyU3PGpifGetSMState(uint8_t *state)
     if (!state)
         return CY_U3P_ERROR_BAD_ARGUMENT;
     if (!sdk->gpif->loaded)
-        return CY_U3P_ERROR_NOT_CONFIGURED;
+        return sdk_refuse(CY_U3P_ERROR_NOT_CONFIGURED, NO_TABLES);
     *state = current_state();
     return CY_U3P_SUCCESS;
 }
@@ -174,7 +176,7 @@ CyU3PReturnStatus_t CyU3PGpifSMControl(CyBool_t pause)
 {
     SDK_CALL(COST_REGISTER_CALL);
     if (!sdk->gpif->running && !sdk->gpif->paused)
-        return CY_U3P_ERROR_NOT_CONFIGURED;
+        return sdk_refuse(CY_U3P_ERROR_NOT_CONFIGURED, "the state machine has not been started");
     gpif_pause(sdk->gpif, pause);
     return CY_U3P_SUCCESS;
 }

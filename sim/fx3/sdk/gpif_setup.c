@@ -4,6 +4,7 @@
 #define REGISTERS_ADDRESS 0xE0014000U
 #define CONFIG_ENABLE     0x80000000U
 #define LARGEST_BURST     14
+#define HAS_TABLES        "CyU3PGpifDisable(CyTrue) must first unload the state machine"
 
 CyU3PReturnStatus_t pib_load(void)
 {
@@ -31,9 +32,9 @@ static CyU3PReturnStatus_t load_parts(unsigned first_slot, const CyU3PGpifConfig
         config->regCount > GPIF_REGISTERS || (config->stateCount && !config->stateData) ||
         (config->functionCount && !config->functionData) || (config->regCount && !config->regData) ||
         !(config->stateCount || config->functionCount || config->regCount))
-        return CY_U3P_ERROR_BAD_ARGUMENT;
+        return sdk_refuse(CY_U3P_ERROR_BAD_ARGUMENT, "a table is missing or too long");
     if (sdk->gpif->loaded)
-        return CY_U3P_ERROR_ALREADY_STARTED;
+        return sdk_refuse(CY_U3P_ERROR_ALREADY_STARTED, HAS_TABLES);
     tables->slot_count = MAX(tables->slot_count, first_slot + config->stateCount);
     for (unsigned slot = 0; slot < config->stateCount; slot++)
         memcpy(&tables->slots[first_slot + slot],
@@ -50,7 +51,7 @@ static CyU3PReturnStatus_t load_parts(unsigned first_slot, const CyU3PGpifConfig
 CyU3PReturnStatus_t CyU3PGpifLoad(const CyU3PGpifConfig_t *config)
 {
     SDK_CALL(COST_SETUP_CALL);
-    return config ? load_parts(0, config) : CY_U3P_ERROR_BAD_ARGUMENT;
+    return config ? load_parts(0, config) : sdk_refuse(CY_U3P_ERROR_BAD_ARGUMENT, GIVEN_NULL);
 }
 
 CyU3PReturnStatus_t CyU3PGpifWaveformLoad(uint8_t first_state, uint16_t count, uint8_t *positions,
@@ -79,11 +80,11 @@ CyU3PReturnStatus_t CyU3PGpifRegisterConfig(uint16_t count, uint32_t pairs[][2])
     if (!pairs || count == 0)
         return CY_U3P_ERROR_BAD_ARGUMENT;
     if (sdk->gpif->loaded)
-        return CY_U3P_ERROR_ALREADY_STARTED;
+        return sdk_refuse(CY_U3P_ERROR_ALREADY_STARTED, HAS_TABLES);
     for (unsigned i = 0; i < count; i++) {
         uint32_t index = (pairs[i][0] - REGISTERS_ADDRESS) / 4;
         if (index >= GPIF_REGISTERS)
-            return CY_U3P_ERROR_BAD_ARGUMENT;
+            return sdk_refuse(CY_U3P_ERROR_BAD_ARGUMENT, "an address is none of the GPIF II's registers");
         sdk->pib.tables.registers[index] = pairs[i][1];
     }
     return pib_load();
@@ -111,7 +112,8 @@ CyU3PReturnStatus_t CyU3PGpifOutputConfigure(uint8_t pin, CyU3PGpifOutput_t sour
     SDK_CALL(COST_REGISTER_CALL);
     if (pin >= GPIF_CTL_PINS || source > CYU3P_GPIF_OP_PPDRQ ||
         (source < CYU3P_GPIF_OP_THR0_READY && source % 8 >= 4))
-        return CY_U3P_ERROR_BAD_ARGUMENT;
+        return sdk_refuse(CY_U3P_ERROR_BAD_ARGUMENT,
+                          "there is no such control pin, or no such source for one");
     gpif_write_register(sdk->gpif, GPIF_CTL_SELECT + pin, source);
     change_register(GPIF_CTL_DIRECTION, 3U << 2 * pin, 1U << 2 * pin);
     change_register(GPIF_CTL_POLARITY, 1U << pin, active_low ? 1U << pin : 0);
@@ -145,7 +147,8 @@ CyU3PReturnStatus_t CyU3PGpifSocketConfigure(uint8_t thread, CyU3PDmaSocketId_t 
     SDK_CALL(COST_REGISTER_CALL);
     if (thread >= GPIF_THREADS || socket < CY_U3P_PIB_SOCKET_0 || socket > CY_U3P_PIB_SOCKET_31 ||
         burst > LARGEST_BURST)
-        return CY_U3P_ERROR_BAD_ARGUMENT;
+        return sdk_refuse(CY_U3P_ERROR_BAD_ARGUMENT,
+                          "it takes a thread up to 3, a PIB socket, and a burst up to 14");
     if (socket % GPIF_THREADS != thread)
         sim_warn(sdk->sim, sdk->cpu->place->address,
                  "GPIF socket %u is given to thread %u. The SDK accepts that and camsim follows it, but on "

@@ -69,7 +69,7 @@ void gpio_on_interrupt(void *unused)
 static CyU3PReturnStatus_t assign(uint8_t pin, bool is_assigned, bool is_complex)
 {
     if (pin >= GPIO_PINS)
-        return CY_U3P_ERROR_BAD_ARGUMENT;
+        return sdk_refuse(CY_U3P_ERROR_BAD_ARGUMENT, NO_SUCH_PIN);
     sdk->gpio.pins[pin].assigned = is_assigned;
     sdk->gpio.pins[pin].is_complex = is_complex;
     return CY_U3P_SUCCESS;
@@ -109,12 +109,14 @@ CyBool_t CyU3PIsGpioComplexIOConfigured(uint32_t pin)
 CyU3PReturnStatus_t gpio_start(const CyU3PGpioClock_t *clock)
 {
     if (!clock)
-        return CY_U3P_ERROR_NULL_POINTER;
+        return sdk_refuse(CY_U3P_ERROR_NULL_POINTER, GIVEN_NULL);
     if (sdk->gpio.fast_hz)
-        return CY_U3P_ERROR_ALREADY_STARTED;
+        return sdk_refuse(CY_U3P_ERROR_ALREADY_STARTED, STARTED_TWICE);
     if (clock->fastClkDiv < 2 || clock->fastClkDiv > 16 || clock->slowClkDiv == 1 || clock->slowClkDiv > 64 ||
         clock->clkSrc >= CY_U3P_NUM_CLK_SRC)
-        return CY_U3P_ERROR_BAD_ARGUMENT;
+        return sdk_refuse(
+            CY_U3P_ERROR_BAD_ARGUMENT,
+            "fastClkDiv must be 2 to 16, slowClkDiv 0 or 2 to 64, and the source one of the four");
     sdk->gpio.fast_hz = 2 * sdk_source_hz(clock->clkSrc) / (2U * clock->fastClkDiv + (clock->halfDiv != 0));
     sdk->gpio.slow_hz = clock->slowClkDiv ? sdk->gpio.fast_hz / clock->slowClkDiv : 0;
     return CY_U3P_SUCCESS;
@@ -174,20 +176,24 @@ void CyU3PRegisterGpioCallBack(CyU3PGpioIntrCb_t callback)
 static CyU3PReturnStatus_t check_number(uint8_t pin)
 {
     if (!sdk->gpio.fast_hz)
-        return CY_U3P_ERROR_NOT_STARTED;
-    return pin < GPIO_PINS ? CY_U3P_SUCCESS : CY_U3P_ERROR_BAD_ARGUMENT;
+        return sdk_refuse(CY_U3P_ERROR_NOT_STARTED, "CyU3PGpioInit must come first");
+    return pin < GPIO_PINS ? CY_U3P_SUCCESS : sdk_refuse(CY_U3P_ERROR_BAD_ARGUMENT, NO_SUCH_PIN);
 }
 
 CyU3PReturnStatus_t gpio_check(uint8_t pin)
 {
     CyU3PReturnStatus_t status = check_number(pin);
-    return status == CY_U3P_SUCCESS && !sdk->gpio.pins[pin].configured ? CY_U3P_ERROR_NOT_CONFIGURED : status;
+    return status == CY_U3P_SUCCESS && !sdk->gpio.pins[pin].configured
+               ? sdk_refuse(CY_U3P_ERROR_NOT_CONFIGURED, "the pin has not been configured")
+               : status;
 }
 
 static CyU3PReturnStatus_t check_usable(uint8_t pin)
 {
     CyU3PReturnStatus_t status = gpio_check(pin);
-    return status == CY_U3P_SUCCESS && !sdk->gpio.pins[pin].assigned ? CY_U3P_ERROR_NOT_CONFIGURED : status;
+    return status == CY_U3P_SUCCESS && !sdk->gpio.pins[pin].assigned
+               ? sdk_refuse(CY_U3P_ERROR_NOT_CONFIGURED, "the pin is no longer a GPIO")
+               : status;
 }
 
 static void on_sync_pin(void *owner, const signal_t *level)
@@ -214,7 +220,7 @@ CyU3PReturnStatus_t gpio_configure(uint8_t pin, bool is_complex, const CyU3PGpio
     if (status != CY_U3P_SUCCESS)
         return status;
     if (config->intrMode > (is_complex ? CY_U3P_GPIO_INTR_TIMER_ZERO : CY_U3P_GPIO_INTR_HIGH_LEVEL))
-        return CY_U3P_ERROR_BAD_ARGUMENT;
+        return sdk_refuse(CY_U3P_ERROR_BAD_ARGUMENT, "such a pin has no such interrupt mode");
     bool is_only_a_timer = is_complex && !config->inputEn && !config->driveLowEn && !config->driveHighEn;
     gpio_pin_t *gpio = &sdk->gpio.pins[pin];
     if (!is_only_a_timer && (!gpio->assigned || gpio->is_complex != is_complex))

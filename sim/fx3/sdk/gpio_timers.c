@@ -60,9 +60,9 @@ CyU3PReturnStatus_t CyU3PGpioSetComplexConfig(uint8_t pin, CyU3PGpioComplexConfi
 {
     SDK_CALL(COST_REGISTER_CALL);
     if (!config)
-        return CY_U3P_ERROR_NULL_POINTER;
+        return sdk_refuse(CY_U3P_ERROR_NULL_POINTER, GIVEN_NULL);
     if (config->pinMode > CY_U3P_GPIO_MODE_MEASURE_ANY_ONCE || config->timerMode > CY_U3P_GPIO_TIMER_ANY_EDGE)
-        return CY_U3P_ERROR_BAD_ARGUMENT;
+        return sdk_refuse(CY_U3P_ERROR_BAD_ARGUMENT, "there is no such pin mode or timer mode");
     if (config->pinMode > CY_U3P_GPIO_MODE_PWM || config->timerMode > CY_U3P_GPIO_TIMER_STANDBY_FREQ)
         sdk_not_modelled("a complex GPIO that measures its pin, or counts its edges");
     CyU3PReturnStatus_t status =

@@ -54,11 +54,12 @@ CyU3PReturnStatus_t CyU3PI2cSetConfig(CyU3PI2cConfig_t *config, CyU3PI2cIntrCb_t
 {
     SDK_CALL(COST_SETUP_CALL);
     if (!sdk->i2c.started)
-        return CY_U3P_ERROR_NOT_STARTED;
+        return sdk_refuse(CY_U3P_ERROR_NOT_STARTED, "CyU3PI2cInit must come first");
     if (!config)
-        return CY_U3P_ERROR_NULL_POINTER;
+        return sdk_refuse(CY_U3P_ERROR_NULL_POINTER, GIVEN_NULL);
     if (config->bitRate < SLOWEST_RATE || config->bitRate > FASTEST_RATE || (callback && !config->isDma))
-        return CY_U3P_ERROR_BAD_ARGUMENT;
+        return sdk_refuse(CY_U3P_ERROR_BAD_ARGUMENT,
+                          "the rate must be 100 kHz to 1 MHz, and a callback needs DMA mode");
     sdk->i2c.bit_rate = config->bitRate;
     sdk->i2c.is_dma = config->isDma;
     sdk->i2c.has_failed = false;
@@ -116,16 +117,17 @@ static CyU3PReturnStatus_t check_command(const CyU3PI2cPreamble_t *preamble)
     if (!preamble)
         return CY_U3P_ERROR_NULL_POINTER;
     if (!sdk->i2c.bit_rate)
-        return CY_U3P_ERROR_NOT_CONFIGURED;
-    return preamble->length == 0 || preamble->length > sizeof preamble->buffer ? CY_U3P_ERROR_BAD_ARGUMENT
-                                                                               : CY_U3P_SUCCESS;
+        return sdk_refuse(CY_U3P_ERROR_NOT_CONFIGURED, "CyU3PI2cSetConfig must come first");
+    return preamble->length == 0 || preamble->length > sizeof preamble->buffer
+               ? sdk_refuse(CY_U3P_ERROR_BAD_ARGUMENT, "a preamble has 1 to 8 bytes")
+               : CY_U3P_SUCCESS;
 }
 
 static CyU3PReturnStatus_t try_until_done(const CyU3PI2cPreamble_t *preamble, uint8_t *bytes, uint32_t count,
                                           uint32_t retries, bool reading)
 {
     if (!os_lock(&sdk->i2c.lock, CYU3P_WAIT_FOREVER))
-        return CY_U3P_ERROR_MUTEX_FAILURE;
+        return sdk_refuse(CY_U3P_ERROR_MUTEX_FAILURE, NO_WAITING);
     bool done = false;
     for (uint64_t tries = 0; !done && tries <= retries; tries++)
         done = attempt(preamble, bytes, count, reading);

@@ -37,7 +37,7 @@ static void write_registers(unsigned count)
 static CyU3PReturnStatus_t set_awake(bool is_awake, unsigned writes)
 {
     if (!sdk->mipi.started)
-        return CY_U3P_ERROR_NOT_STARTED;
+        return sdk_refuse(CY_U3P_ERROR_NOT_STARTED, "CyU3PMipicsiInit must come first");
     write_registers(writes);
     sdk->mipi.is_awake = is_awake;
     sensor_set_gated(sdk->sensor, !is_awake);
@@ -118,7 +118,7 @@ CyU3PReturnStatus_t CyU3PMipicsiSetIntfParams(CyU3PMipicsiCfg_t *config, CyBool_
 {
     SDK_CALL(COST_SETUP_CALL);
     if (!config)
-        return CY_U3P_ERROR_NULL_POINTER;
+        return sdk_refuse(CY_U3P_ERROR_NULL_POINTER, GIVEN_NULL);
     if (config->numDataLanes < 1 || config->numDataLanes > 4)
         return sdk_refuse(CY_U3P_ERROR_BAD_ARGUMENT, "the receiver has 1 to 4 lanes");
     sdk->mipi.config = *config;
@@ -130,7 +130,7 @@ CyU3PReturnStatus_t CyU3PMipicsiQueryIntfParams(CyU3PMipicsiCfg_t *config)
 {
     SDK_CALL(COST_SETUP_CALL);
     if (!config)
-        return CY_U3P_ERROR_NULL_POINTER;
+        return sdk_refuse(CY_U3P_ERROR_NULL_POINTER, GIVEN_NULL);
     *config = sdk->mipi.config;
     return set_awake(sdk->mipi.is_awake, WRITES_TO_CONFIGURE);
 }
@@ -184,7 +184,7 @@ CyU3PReturnStatus_t CyU3PMipicsiGpifLoad(CyU3PMipicsiBusWidth_t width, uint32_t 
     if (width > CY_U3P_MIPICSI_BUS_24 || buffer_bytes < 2 * word || buffer_bytes % word)
         return sdk_refuse(CY_U3P_ERROR_BAD_ARGUMENT, "the buffer must hold a whole number of bus words");
     if (sdk->gpif->running || sdk->gpif->paused)
-        return CY_U3P_ERROR_ALREADY_STARTED;
+        return sdk_refuse(CY_U3P_ERROR_ALREADY_STARTED, "CyU3PGpifDisable must first stop the state machine");
     text_t text = {0}, error = {0};
     text_add(&text,
              "bus %u\ninput LV gpio 28\ninput FV gpio 29\ncounter addr limit %u\ncounter data limit %u\n",

@@ -55,11 +55,11 @@ uint32_t CyU3PQueueCreate(CyU3PQueue *queue, uint32_t message_words, void *memor
 {
     SDK_CALL(COST_KERNEL_CALL);
     if (!queue || queue->created == CREATED_MARK)
-        return CY_U3P_ERROR_BAD_QUEUE;
+        return sdk_refuse(CY_U3P_ERROR_BAD_QUEUE, IN_USE);
     if (!memory)
-        return CY_U3P_ERROR_BAD_POINTER;
+        return sdk_refuse(CY_U3P_ERROR_BAD_POINTER, GIVEN_NULL);
     if (message_words == 0 || message_words > MOST_MESSAGE_WORDS || memory_bytes < 4 * message_words)
-        return CY_U3P_ERROR_BAD_SIZE;
+        return sdk_refuse(CY_U3P_ERROR_BAD_SIZE, "a message has 1 to 16 words, and the memory must hold one");
     *queue =
         (CyU3PQueue){CREATED_MARK, 4 * message_words, memory_bytes / 4 / message_words, .memory = memory};
     return CY_U3P_SUCCESS;

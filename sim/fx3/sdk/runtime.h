@@ -278,8 +278,16 @@ bool registers_reset(cpu_t *cpu);
 _Noreturn void sdk_not_modelled(const char *what);
 uint32_t sdk_source_hz(CyU3PSysClockSrc_t source);
 
-/* Returns `status`, and keeps the reason for the findings. */
+/* Returns `status`, and keeps the reason for the findings. Only the latest is kept, so it is not for what
+ * sound firmware meets all the time, such as a time-out or stopping what is stopped. */
 CyU3PReturnStatus_t sdk_refuse(CyU3PReturnStatus_t status, const char *reason);
+
+#define GIVEN_NULL    "it was given a null pointer"
+#define STARTED_TWICE "the block has been started already"
+#define USB_IS_OFF    "CyU3PUsbStart must come first"
+#define NO_WAITING    "the block's lock cannot be awaited in an interrupt or a timer function"
+#define IN_USE        "the handle is null, or its object has not been destroyed"
+#define NO_SUCH_PIN   "the pins are numbered from 0 to 60"
 
 /* Enters a failure in the ledger, and returns 0 for it. */
 uint32_t sdk_alloc(heap_t *heap, uint32_t size);

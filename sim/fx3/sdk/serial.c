@@ -78,7 +78,7 @@ CyU3PReturnStatus_t serial_init(bool *started, bool has_pins)
     if (!has_pins)
         return sdk_refuse(CY_U3P_ERROR_NOT_CONFIGURED, "the I/O matrix gives this block no pins");
     if (*started)
-        return CY_U3P_ERROR_ALREADY_STARTED;
+        return sdk_refuse(CY_U3P_ERROR_ALREADY_STARTED, STARTED_TWICE);
     *started = true;
     return CY_U3P_SUCCESS;
 }

@@ -79,9 +79,9 @@ CyU3PReturnStatus_t CyU3PSpiSetConfig(CyU3PSpiConfig_t *config, CyU3PSpiIntrCb_t
     SDK_CALL(COST_SETUP_CALL);
     spi_driver_t *spi = &sdk->spi;
     if (!spi->started)
-        return CY_U3P_ERROR_NOT_STARTED;
+        return sdk_refuse(CY_U3P_ERROR_NOT_STARTED, "CyU3PSpiInit must come first");
     if (!config)
-        return CY_U3P_ERROR_NULL_POINTER;
+        return sdk_refuse(CY_U3P_ERROR_NULL_POINTER, GIVEN_NULL);
     if (config->clock < SLOWEST_CLOCK || config->clock > FASTEST_CLOCK || config->wordLen < 4 ||
         config->wordLen > 32 || config->ssnCtrl > CY_U3P_SPI_SSN_CTRL_NONE)
         return sdk_refuse(CY_U3P_ERROR_BAD_ARGUMENT,
@@ -91,7 +91,7 @@ CyU3PReturnStatus_t CyU3PSpiSetConfig(CyU3PSpiConfig_t *config, CyU3PSpiIntrCb_t
         return sdk_refuse(CY_U3P_ERROR_BAD_ARGUMENT,
                           "the select line must lead the clock, and with cpha also lag it");
     if (is_in_dma_mode())
-        return CY_U3P_ERROR_INVALID_SEQUENCE;
+        return sdk_refuse(CY_U3P_ERROR_INVALID_SEQUENCE, "CyU3PSpiDisableBlockXfer must end DMA mode first");
     select_flash(false);
     spi->config = *config;
     spi->callback = callback;
@@ -110,7 +110,8 @@ CyU3PReturnStatus_t CyU3PSpiSetSsnLine(CyBool_t is_high)
 {
     SDK_CALL(COST_REGISTER_CALL);
     if (!sdk->spi.config.clock || sdk->spi.config.ssnCtrl != CY_U3P_SPI_SSN_CTRL_FW)
-        return CY_U3P_ERROR_NOT_CONFIGURED;
+        return sdk_refuse(CY_U3P_ERROR_NOT_CONFIGURED,
+                          "CyU3PSpiSetConfig has not given the select line to the firmware");
     select_flash(!is_high);
     return CY_U3P_SUCCESS;
 }
@@ -121,13 +122,13 @@ static CyU3PReturnStatus_t transfer(const uint8_t *sent, uint32_t sent_count, ui
     if ((sent_count && !sent) || (received_count && !received))
         return CY_U3P_ERROR_NULL_POINTER;
     if (!sdk->spi.config.clock)
-        return CY_U3P_ERROR_NOT_CONFIGURED;
+        return sdk_refuse(CY_U3P_ERROR_NOT_CONFIGURED, "CyU3PSpiSetConfig must come first");
     if (sent_count % word_bytes() || received_count % word_bytes())
-        return CY_U3P_ERROR_BAD_ARGUMENT;
+        return sdk_refuse(CY_U3P_ERROR_BAD_ARGUMENT, "the count is no whole number of words");
     if (is_in_dma_mode())
         return sdk_refuse(CY_U3P_ERROR_ALREADY_STARTED, "CyU3PSpiDisableBlockXfer must end DMA mode first");
     if (!os_lock(&sdk->spi.lock, CYU3P_WAIT_FOREVER))
-        return CY_U3P_ERROR_MUTEX_FAILURE;
+        return sdk_refuse(CY_U3P_ERROR_MUTEX_FAILURE, NO_WAITING);
     sent = sdk_checked(sent, sent_count);
     received = sdk_checked(received, received_count);
     for (uint32_t i = 0; i < MAX(sent_count, received_count); i++) {
@@ -165,7 +166,7 @@ CyU3PReturnStatus_t CyU3PSpiSetBlockXfer(uint32_t to_send, uint32_t to_receive)
     SDK_CALL(COST_REGISTER_CALL);
     serial_pump_t *pump = &sdk->spi.pump;
     if (!sdk->spi.config.clock)
-        return CY_U3P_ERROR_NOT_CONFIGURED;
+        return sdk_refuse(CY_U3P_ERROR_NOT_CONFIGURED, "CyU3PSpiSetConfig must come first");
     if (!to_send && !to_receive)
         return CY_U3P_ERROR_BAD_ARGUMENT;
     if (pump->to_send || pump->to_receive)
@@ -182,7 +183,7 @@ CyU3PReturnStatus_t CyU3PSpiWaitForBlockXfer(CyBool_t is_read)
 {
     SDK_CALL(COST_REGISTER_CALL);
     if (!sdk->spi.config.clock)
-        return CY_U3P_ERROR_NOT_CONFIGURED;
+        return sdk_refuse(CY_U3P_ERROR_NOT_CONFIGURED, "CyU3PSpiSetConfig must come first");
     return serial_await(is_read ? &sdk->spi.pump.to_receive : &sdk->spi.pump.to_send);
 }
 

@@ -8,7 +8,7 @@ uint32_t CyU3PEventCreate(CyU3PEvent *event)
 {
     SDK_CALL(COST_KERNEL_CALL);
     if (!event || event->created == CREATED_MARK)
-        return CY_U3P_ERROR_BAD_EVENT_GRP;
+        return sdk_refuse(CY_U3P_ERROR_BAD_EVENT_GRP, IN_USE);
     *event = (CyU3PEvent){.created = CREATED_MARK};
     return CY_U3P_SUCCESS;
 }

@@ -23,9 +23,10 @@ CyU3PReturnStatus_t CyU3PDeviceInit(CyU3PSysClockConfig_t *clocks)
     const uint8_t dividers[] = {clocks->cpuClkDiv, clocks->dmaClkDiv, clocks->mmioClkDiv};
     for (size_t i = 0; i < COUNT_OF(dividers); i++)
         if (dividers[i] < 2 || dividers[i] > 16)
-            return CY_U3P_ERROR_BAD_ARGUMENT;
+            return sdk_refuse(CY_U3P_ERROR_BAD_ARGUMENT, "each divider must be 2 to 16");
     if (clocks->mmioClkDiv % clocks->dmaClkDiv || clocks->clkSrc >= CY_U3P_NUM_CLK_SRC)
-        return CY_U3P_ERROR_BAD_ARGUMENT;
+        return sdk_refuse(CY_U3P_ERROR_BAD_ARGUMENT,
+                          "mmioClkDiv must be a multiple of dmaClkDiv, and the source one of the four");
     sdk->has_clocks = true;
     sdk->lacks_standby_clock = !clocks->useStandbyClk;
     sdk->system_hz = clocks->setSysClk400 ? RAISED_CLOCK_HZ : NORMAL_CLOCK_HZ;
@@ -37,14 +38,16 @@ CyU3PReturnStatus_t CyU3PDeviceCacheControl(CyBool_t instructions, CyBool_t data
 {
     SDK_CALL(COST_SETUP_CALL);
     (void)instructions;
-    return dma_handles_cache && !data ? CY_U3P_ERROR_BAD_ARGUMENT : CY_U3P_SUCCESS;
+    return dma_handles_cache && !data ? sdk_refuse(CY_U3P_ERROR_BAD_ARGUMENT,
+                                                   "the DMA calls cannot look after a data cache that is off")
+                                      : CY_U3P_SUCCESS;
 }
 
 CyU3PReturnStatus_t CyU3PDeviceConfigureIOMatrix(CyU3PIoMatrixConfig_t *matrix)
 {
     SDK_CALL(COST_SETUP_CALL);
     if (!matrix)
-        return CY_U3P_ERROR_NULL_POINTER;
+        return sdk_refuse(CY_U3P_ERROR_NULL_POINTER, GIVEN_NULL);
     if (matrix->isDQ32Bit && matrix->lppMode != CY_U3P_IO_MATRIX_LPP_DEFAULT)
         return sdk_refuse(CY_U3P_ERROR_BAD_ARGUMENT,
                           "a 32-bit bus needs the default layout of the serial pins");

@@ -44,15 +44,16 @@ uint32_t CyU3PThreadCreate(CyU3PThread *thread, const char *name, CyU3PThreadEnt
 {
     SDK_CALL(COST_SETUP_CALL);
     if (!thread || os_thread_of(thread))
-        return CY_U3P_ERROR_BAD_THREAD;
+        return sdk_refuse(CY_U3P_ERROR_BAD_THREAD, IN_USE);
     if (!entry || !stack)
-        return CY_U3P_ERROR_BAD_POINTER;
+        return sdk_refuse(CY_U3P_ERROR_BAD_POINTER, "the entry or the stack is a null pointer");
     if (stack_size < LEAST_STACK_SIZE)
-        return CY_U3P_ERROR_BAD_SIZE;
+        return sdk_refuse(CY_U3P_ERROR_BAD_SIZE, "the stack is smaller than ThreadX allows");
     if (priority >= PRIORITY_LEVELS)
-        return CY_U3P_ERROR_BAD_PRIORITY;
+        return sdk_refuse(CY_U3P_ERROR_BAD_PRIORITY, "priorities go from 0 to 31");
     if (threshold > priority)
-        return CY_U3P_ERROR_BAD_THRESHOLD;
+        return sdk_refuse(CY_U3P_ERROR_BAD_THRESHOLD,
+                          "the pre-emption threshold cannot be a larger number than the priority");
     if (!os_may_block())
         return CY_U3P_ERROR_INVALID_CALLER;
 

@@ -45,9 +45,9 @@ uint32_t CyU3PTimerCreate(CyU3PTimer *timer, CyU3PTimerCb_t function, uint32_t i
 {
     SDK_CALL(COST_KERNEL_CALL);
     if (!timer || timer->created == CREATED_MARK)
-        return CY_U3P_ERROR_BAD_TIMER;
+        return sdk_refuse(CY_U3P_ERROR_BAD_TIMER, IN_USE);
     if (first_ticks == 0)
-        return CY_U3P_ERROR_BAD_TICK;
+        return sdk_refuse(CY_U3P_ERROR_BAD_TICK, "a timer needs at least one tick");
     if (activate > CYU3P_AUTO_ACTIVATE)
         return CY_U3P_ERROR_ACTIVATE_FAILED;
     if (sdk->kernel.timer_count == MAX_TIMERS)
@@ -90,7 +90,7 @@ uint32_t CyU3PTimerModify(CyU3PTimer *timer, uint32_t first_ticks, uint32_t peri
     if (!OS_EXISTS(timer))
         return CY_U3P_ERROR_BAD_TIMER;
     if (first_ticks == 0)
-        return CY_U3P_ERROR_BAD_TICK;
+        return sdk_refuse(CY_U3P_ERROR_BAD_TICK, "a timer needs at least one tick");
     if (!timer->active) {
         timer->remaining = first_ticks;
         timer->period = period_ticks;

@@ -91,13 +91,15 @@ CyU3PReturnStatus_t CyU3PUartSetConfig(CyU3PUartConfig_t *config, CyU3PUartIntrC
     SDK_CALL(COST_SETUP_CALL);
     uart_driver_t *uart = &sdk->uart;
     if (!uart->started)
-        return CY_U3P_ERROR_NOT_STARTED;
+        return sdk_refuse(CY_U3P_ERROR_NOT_STARTED, "CyU3PUartInit must come first");
     if (!config)
-        return CY_U3P_ERROR_NULL_POINTER;
+        return sdk_refuse(CY_U3P_ERROR_NULL_POINTER, GIVEN_NULL);
     if (config->baudRate < CY_U3P_UART_BAUDRATE_100 || config->baudRate > CY_U3P_UART_BAUDRATE_4M608K ||
         config->stopBit < CY_U3P_UART_ONE_STOP_BIT || config->stopBit > CY_U3P_UART_TWO_STOP_BIT ||
         config->parity > CY_U3P_UART_ODD_PARITY || (!config->txEnable && !config->rxEnable))
-        return CY_U3P_ERROR_BAD_ARGUMENT;
+        return sdk_refuse(
+            CY_U3P_ERROR_BAD_ARGUMENT,
+            "it needs 100 to 4,608,000 baud, 1 or 2 stop bits, a known parity, and a direction");
     uart->config = *config;
     uart->callback = callback;
     uart->pump.byte_time = uart_time_of(1);
@@ -127,7 +129,7 @@ CyU3PReturnStatus_t CyU3PUartTxSetBlockXfer(uint32_t count)
 {
     SDK_CALL(COST_REGISTER_CALL);
     if (!sdk->uart.config.isDma)
-        return CY_U3P_ERROR_NOT_CONFIGURED;
+        return sdk_refuse(CY_U3P_ERROR_NOT_CONFIGURED, "the UART is not in DMA mode");
     sdk->uart.pump.to_send = count;
     serial_start_pump(&sdk->uart.pump);
     debug_feed_uart();
@@ -138,7 +140,7 @@ CyU3PReturnStatus_t CyU3PUartRxSetBlockXfer(uint32_t count)
 {
     SDK_CALL(COST_REGISTER_CALL);
     if (!sdk->uart.config.isDma)
-        return CY_U3P_ERROR_NOT_CONFIGURED;
+        return sdk_refuse(CY_U3P_ERROR_NOT_CONFIGURED, "the UART is not in DMA mode");
     sdk->uart.pump.to_receive = count;
     uart_drain_fifo();
     return CY_U3P_SUCCESS;

@@ -11,7 +11,7 @@ CyU3PReturnStatus_t CyU3PUsbStart(void)
 {
     SDK_CALL(COST_SETUP_CALL);
     if (sdk->usb_driver.started)
-        return CY_U3P_ERROR_ALREADY_STARTED;
+        return sdk_refuse(CY_U3P_ERROR_ALREADY_STARTED, STARTED_TWICE);
     sdk->usb_driver.buffers = sdk_alloc(&sdk->memory->buffer_heap, CONTROL_BUFFERS_SIZE);
     if (!sdk->usb_driver.buffers)
         return CY_U3P_ERROR_CHANNEL_CREATE_FAILED;
@@ -24,9 +24,9 @@ CyU3PReturnStatus_t CyU3PConnectState(CyBool_t connect, CyBool_t super_speed)
     SDK_CALL(COST_SETUP_CALL);
     usb_driver_t *driver = &sdk->usb_driver;
     if (!driver->started)
-        return CY_U3P_ERROR_NOT_STARTED;
+        return sdk_refuse(CY_U3P_ERROR_NOT_STARTED, USB_IS_OFF);
     if (connect && driver->connected)
-        return CY_U3P_ERROR_ALREADY_STARTED;
+        return sdk_refuse(CY_U3P_ERROR_ALREADY_STARTED, "the firmware has connected already");
     const uint8_t *const *descriptors = driver->descriptors;
     if (connect && driver->fast_enumeration &&
         !(descriptors[CY_U3P_USB_SET_SS_CONFIG_DESCR] && descriptors[CY_U3P_USB_SET_HS_CONFIG_DESCR] &&
@@ -34,7 +34,7 @@ CyU3PReturnStatus_t CyU3PConnectState(CyBool_t connect, CyBool_t super_speed)
         return sdk_refuse(CY_U3P_ERROR_NOT_CONFIGURED,
                           "fast enumeration needs a configuration descriptor for each of the three speeds");
     if (connect && !super_speed && driver->forbids_usb2)
-        return CY_U3P_ERROR_BAD_ARGUMENT;
+        return sdk_refuse(CY_U3P_ERROR_BAD_ARGUMENT, "the firmware has turned USB 2.0 off");
     driver->connected = connect;
     driver->has_announced = false;
     fx3_usb_connect(sdk->usb, !connect ? USB_SPEED_NONE : super_speed ? USB_SPEED_SUPER : USB_SPEED_HIGH);
@@ -46,7 +46,7 @@ CyU3PReturnStatus_t CyU3PUsbStop(void)
     SDK_CALL(COST_SETUP_CALL);
     usb_driver_t *driver = &sdk->usb_driver;
     if (!driver->started)
-        return CY_U3P_ERROR_NOT_STARTED;
+        return sdk_refuse(CY_U3P_ERROR_NOT_STARTED, USB_IS_OFF);
     if (driver->connected)
         return sdk_refuse(CY_U3P_ERROR_INVALID_SEQUENCE, "the firmware must disconnect first");
     heap_release(&sdk->memory->buffer_heap, driver->buffers);
@@ -70,8 +70,10 @@ CyBool_t CyU3PGetConnectState(void)
 CyU3PReturnStatus_t usb_check_unconnected(void)
 {
     if (!sdk->usb_driver.started)
-        return CY_U3P_ERROR_NOT_STARTED;
-    return sdk->usb_driver.connected ? CY_U3P_ERROR_INVALID_SEQUENCE : CY_U3P_SUCCESS;
+        return sdk_refuse(CY_U3P_ERROR_NOT_STARTED, USB_IS_OFF);
+    return sdk->usb_driver.connected
+               ? sdk_refuse(CY_U3P_ERROR_INVALID_SEQUENCE, "it must come before the firmware connects")
+               : CY_U3P_SUCCESS;
 }
 
 CyU3PReturnStatus_t CyU3PUsbControlUsb2Support(CyBool_t enable)
@@ -99,7 +101,7 @@ CyU3PReturnStatus_t CyU3PUsbEnableITPEvent(CyBool_t enable)
     SDK_CALL(COST_REGISTER_CALL);
     sched_t *sched = &sdk->sim->sched;
     if (!sdk->usb_driver.started)
-        return CY_U3P_ERROR_NOT_STARTED;
+        return sdk_refuse(CY_U3P_ERROR_NOT_STARTED, USB_IS_OFF);
     sdk_add_timer(&sdk->usb_driver.bus_interval, on_bus_interval, NULL);
     sched_arm(sched, &sdk->usb_driver.bus_interval,
               enable ? (sched->now / USB_BUS_INTERVAL + 1) * USB_BUS_INTERVAL : TIME_NEVER);
@@ -116,7 +118,7 @@ CyU3PUSBSpeed_t CyU3PUsbGetSpeed(void)
 CyU3PReturnStatus_t usb_check_connected(CyU3PReturnStatus_t otherwise)
 {
     if (!sdk->usb_driver.started)
-        return CY_U3P_ERROR_NOT_STARTED;
+        return sdk_refuse(CY_U3P_ERROR_NOT_STARTED, USB_IS_OFF);
     return sdk->usb->speed == USB_SPEED_NONE ? otherwise : CY_U3P_SUCCESS;
 }
 
@@ -160,13 +162,13 @@ CyU3PReturnStatus_t CyU3PUsbSetDesc(CyU3PUSBSetDescType_t type, uint8_t index, u
     SDK_CALL(COST_REGISTER_CALL);
     usb_driver_t *driver = &sdk->usb_driver;
     if (!driver->started)
-        return CY_U3P_ERROR_NOT_STARTED;
+        return sdk_refuse(CY_U3P_ERROR_NOT_STARTED, USB_IS_OFF);
     if (!descriptor)
-        return CY_U3P_ERROR_BAD_ARGUMENT;
+        return sdk_refuse(CY_U3P_ERROR_BAD_ARGUMENT, GIVEN_NULL);
     if (type >= COUNT_OF(driver->descriptors))
-        return CY_U3P_ERROR_BAD_DESCRIPTOR_TYPE;
+        return sdk_refuse(CY_U3P_ERROR_BAD_DESCRIPTOR_TYPE, "there is no such type of descriptor");
     if (type == CY_U3P_USB_SET_STRING_DESCR && index >= COUNT_OF(driver->strings))
-        return CY_U3P_ERROR_BAD_INDEX;
+        return sdk_refuse(CY_U3P_ERROR_BAD_INDEX, "the string's index is above CY_U3P_MAX_STRING_DESC_INDEX");
     *(type == CY_U3P_USB_SET_STRING_DESCR ? &driver->strings[index] : &driver->descriptors[type]) =
         descriptor;
     return CY_U3P_SUCCESS;
@@ -176,7 +178,7 @@ CyU3PReturnStatus_t CyU3PUsbSendEP0Data(uint16_t count, uint8_t *bytes)
 {
     SDK_CALL(COST_DMA_COMMIT);
     if (!sdk->usb_driver.started)
-        return CY_U3P_ERROR_NOT_STARTED;
+        return sdk_refuse(CY_U3P_ERROR_NOT_STARTED, USB_IS_OFF);
     return bytes ? usb_send_reply(sdk_checked(bytes, count), count, false) : CY_U3P_ERROR_BAD_ARGUMENT;
 }
 
@@ -184,7 +186,7 @@ CyU3PReturnStatus_t CyU3PUsbGetEP0Data(uint16_t room, uint8_t *bytes, uint16_t *
 {
     SDK_CALL(COST_DMA_COMMIT);
     if (!sdk->usb_driver.started)
-        return CY_U3P_ERROR_NOT_STARTED;
+        return sdk_refuse(CY_U3P_ERROR_NOT_STARTED, USB_IS_OFF);
     if (!bytes)
         return CY_U3P_ERROR_BAD_ARGUMENT;
     uint32_t rounded = CEIL_DIV((uint32_t)room, 16) * 16;
@@ -200,9 +202,11 @@ void CyU3PUsbAckSetup(void)
 /* Null, with the reason in `status`, unless the address is that of an endpoint. */
 static fx3_endpoint_t *find_endpoint(uint8_t address, CyU3PReturnStatus_t *status)
 {
-    *status = !sdk->usb_driver.started                        ? CY_U3P_ERROR_NOT_STARTED
-              : address & ~(USB_DIR_IN | USB_ENDPOINT_NUMBER) ? CY_U3P_ERROR_BAD_ARGUMENT
-                                                              : CY_U3P_SUCCESS;
+    *status = CY_U3P_SUCCESS;
+    if (!sdk->usb_driver.started)
+        *status = sdk_refuse(CY_U3P_ERROR_NOT_STARTED, USB_IS_OFF);
+    else if (address & ~(USB_DIR_IN | USB_ENDPOINT_NUMBER))
+        *status = sdk_refuse(CY_U3P_ERROR_BAD_ARGUMENT, "there is no endpoint with that address");
     return *status == CY_U3P_SUCCESS ? fx3_usb_endpoint(sdk->usb, address) : NULL;
 }
 
@@ -214,7 +218,7 @@ CyU3PReturnStatus_t CyU3PSetEpConfig(uint8_t address, CyU3PEpConfig_t *config)
     if (!endpoint)
         return status;
     if (!config)
-        return CY_U3P_ERROR_NULL_POINTER;
+        return sdk_refuse(CY_U3P_ERROR_NULL_POINTER, GIVEN_NULL);
     uint16_t packet_size = config->pcktSize ? config->pcktSize : LARGEST_PACKET;
     if (!(address & USB_ENDPOINT_NUMBER) ||
         (config->enable && (config->epType == CY_U3P_USB_EP_CONTROL || config->epType > CY_U3P_USB_EP_INTR)))

@@ -9,8 +9,10 @@ void CyU3PUsbRegisterLPMRequestCallback(CyU3PUsbLPMReqCb_t callback)
 
 static CyU3PReturnStatus_t refuse_low_power(bool refuses)
 {
+    if (!sdk->usb_driver.started)
+        return sdk_refuse(CY_U3P_ERROR_NOT_STARTED, USB_IS_OFF);
     if (!sdk->usb_driver.connected)
-        return sdk->usb_driver.started ? CY_U3P_ERROR_OPERN_DISABLED : CY_U3P_ERROR_NOT_STARTED;
+        return sdk_refuse(CY_U3P_ERROR_OPERN_DISABLED, "CyU3PConnectState must come first");
     sdk->usb->refuses_low_power = refuses;
     return CY_U3P_SUCCESS;
 }
