@@ -63,7 +63,7 @@ Test(api, clocks_the_heap_map_bad_pointers_and_registers)
     outcome_t outcome = check_case("system", "");
     assert_contains(string_at(outcome.report, "warnings.0.message"),
                     "CyU3PMemCmp was given the address 0x205C");
-    assert_contains(string_at(outcome.report, "warnings.2.message"), "the register at 0xE0000800");
+    assert_contains(string_at(outcome.report, "warnings.2.message"), "the register at 0xE0000000");
 }
 
 Test(api, a_warm_reset_keeps_ram_and_a_cold_one_or_the_watchdog_does_not)
@@ -106,6 +106,21 @@ Test(api, i2c_in_both_modes)
 Test(api, spi_in_both_modes_and_its_flash)
 {
     check_case("spi", "");
+}
+
+Test(api, spi_through_its_registers)
+{
+    outcome_t outcome = check_case("spi_registers", "");
+    cr_assert_null(json_find(outcome.report, "warnings.0"), "%s", outcome.output);
+}
+
+Test(api, a_uart_driver_of_the_firmwares_own)
+{
+    outcome_t outcome =
+        run_case("uart_registers", "'host': { 'driver': 'none' }, 'events': [{ 'at': '50 ms', "
+                                   "'do': 'uart_input', 'text': 'typed' }]");
+    cr_assert_str_eq(outcome.uart, "by word, by DMA, checked\n", "%s", outcome.uart);
+    cr_assert_null(json_find(outcome.report, "warnings.0"), "%s", outcome.output);
 }
 
 Test(api, the_uart_in_both_modes_and_debug_output)

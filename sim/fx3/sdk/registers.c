@@ -1,9 +1,8 @@
-/* The chip's registers, as firmware reaches them without the API. The GPIF II's and those of the simple GPIO
- * pins work. Any other keeps what is written to it, and has no effect. */
+/* The chip's registers, as firmware reaches them without the API. Those of the GPIF II, the simple GPIO
+ * pins, the UART and SPI work. Any other keeps what is written to it, and has no effect. */
 #include <cyu3utils.h>
 #include <gpio_regs.h>
 #include <sys/mman.h>
-#include <uart_regs.h>
 
 #include "fx3/sdk/runtime.h"
 
@@ -36,6 +35,8 @@ static void before_read(uint32_t address)
         *cell = gpio_read_register((unsigned)(address - SIMPLE_PINS) / 4);
     else if ((address - PIN_LEVELS) / 4 < 2)
         *cell = (uint32_t)(gpio_levels() >> (address - PIN_LEVELS) / 4 * 32);
+    else if (!port_read(&sdk->uart.port, address & ~3U, cell))
+        port_read(&sdk->spi.port, address & ~3U, cell);
     polls_note(&sdk->sim->polls,
                (poll_t){POLLED_REGISTER, 0, address & ~3U, *cell, .last_at = sdk->sim->sched.now});
 }
@@ -47,7 +48,8 @@ static void after_write(uint32_t address)
         gpif_write_register(sdk->gpif, (address - GPIF_BASE) / 4, value);
     else if ((address - SIMPLE_PINS) / 4 < GPIO_PINS)
         gpio_write_register((unsigned)(address - SIMPLE_PINS) / 4, value);
-    else
+    else if (!port_write(&sdk->uart.port, address & ~3U, value) &&
+             !port_write(&sdk->spi.port, address & ~3U, value))
         sim_warn(
             sdk->sim, sdk->cpu->place->address,
             "The firmware wrote to the register at 0x%08X. camsim keeps the value, and it has no effect.",

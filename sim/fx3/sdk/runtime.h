@@ -15,6 +15,7 @@
 #include "firmware/cpu.h"
 #include "fx3/gpif/machine.h"
 #include "fx3/sdk/costs.h"
+#include "fx3/sdk/serial_port.h"
 #include "fx3/usb_block.h"
 #include "parts/flash.h"
 #include "sensor/sensor.h"
@@ -109,14 +110,6 @@ typedef struct {
     gpio_pin_t pins[GPIO_PINS];
 } gpio_driver_t;
 
-/* A serial block's DMA mode: it moves a byte each time that the timer fires, until a socket has none or no
- * room. */
-typedef struct {
-    sched_timer_t timer;
-    sim_time_t byte_time;
-    uint32_t to_send, to_receive;
-} serial_pump_t;
-
 typedef struct {
     bool started, is_dma, has_failed;
     uint32_t bit_rate;
@@ -133,6 +126,7 @@ typedef struct {
     CyU3PSpiConfig_t config;
     CyU3PSpiIntrCb_t callback;
     serial_pump_t pump;
+    serial_port_t port;
 } spi_driver_t;
 
 typedef struct {
@@ -144,8 +138,7 @@ typedef struct {
     text_t incoming;
     size_t arrived;
     sched_timer_t arrival;
-    uint8_t fifo[32];
-    unsigned fifo_count;
+    serial_port_t port;
 } uart_driver_t;
 
 typedef struct {
@@ -367,6 +360,7 @@ void serial_power_on(void);
 void serial_driver_start(void);
 CyU3PReturnStatus_t serial_init(bool *started, bool has_pins);
 CyU3PReturnStatus_t serial_deinit(bool *started, serial_pump_t *pump);
+bool serial_call_handler(const serial_port_t *port); /* false if the driver's queue is full */
 void serial_start_pump(serial_pump_t *pump);
 bool serial_take(uint16_t id, uint8_t *byte);
 bool serial_has_room(uint16_t id);

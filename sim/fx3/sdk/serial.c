@@ -2,6 +2,7 @@
 #include "fx3/sdk/runtime.h"
 
 #define QUEUE_LENGTH 16
+#define OWN_HANDLER  0xFF /* in place of an event */
 
 bool serial_take(uint16_t id, uint8_t *byte)
 {
@@ -44,12 +45,20 @@ static void on_socket_active(void *unused, dma_socket_t *socket)
 void serial_power_on(void)
 {
     sdk->serial_queue.capacity = QUEUE_LENGTH;
+    port_power_on(&sdk->uart.port, &uart_kind, &sdk->uart.pump);
+    port_power_on(&sdk->spi.port, &spi_kind, &sdk->spi.pump);
     sdk->dma->peers[DMA_BLOCK_SERIAL] = (dma_peer_t){.became_active = on_socket_active};
 }
 
 void serial_tell(serial_block_t block, unsigned event, unsigned error)
 {
     os_post(&sdk->serial_queue, (uint32_t)block << 16 | event << 8 | error);
+}
+
+bool serial_call_handler(const serial_port_t *port)
+{
+    serial_block_t block = port == &sdk->uart.port ? SERIAL_UART : SERIAL_SPI;
+    return os_post(&sdk->serial_queue, (uint32_t)block << 16 | OWN_HANDLER << 8);
 }
 
 static void run_driver(void *unused)
@@ -59,7 +68,9 @@ static void run_driver(void *unused)
         uint32_t message = os_receive(&sdk->serial_queue);
         uint8_t event = (uint8_t)(message >> 8), error = (uint8_t)message;
         cpu_spend(sdk->cpu, COST_INTERRUPT + COST_PIB_MESSAGE);
-        if (message >> 16 == SERIAL_UART && sdk->uart.callback)
+        if (event == OWN_HANDLER)
+            port_run_handler(message >> 16 == SERIAL_UART ? &sdk->uart.port : &sdk->spi.port);
+        else if (message >> 16 == SERIAL_UART && sdk->uart.callback)
             sdk->uart.callback(event, error);
         else if (message >> 16 == SERIAL_I2C && sdk->i2c.callback)
             sdk->i2c.callback(event, error);

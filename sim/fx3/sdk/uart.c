@@ -1,13 +1,19 @@
 /* The UART, in both modes. Left out: flow control, breaks and parity errors. */
+#include <uart_regs.h>
+
 #include "fx3/sdk/runtime.h"
 
 #define USUAL_READ_LOOPS 0xFFFFF
 #define LOOP_CYCLES      10
+#define FIRST_BAUD_RATE  9600
+#define BLOCK_ID         0x00010002
 
 static bool spend_one(uint32_t *left, CyU3PUartEvt_t at_zero)
 {
     if (*left != UART_ENDLESS && --*left == 0 && sdk->uart.callback)
         serial_tell(SERIAL_UART, at_zero, 0);
+    *(at_zero == CY_U3P_UART_EVENT_TX_DONE ? &sdk->uart.port.has_sent : &sdk->uart.port.has_received) = true;
+    port_update(&sdk->uart.port);
     return *left;
 }
 
@@ -23,22 +29,28 @@ static void send_next(void *unused)
         serial_start_pump(&uart->pump);
 }
 
-static uint8_t take_from_fifo(void)
-{
-    uart_driver_t *uart = &sdk->uart;
-    uint8_t byte = uart->fifo[0];
-    memmove(uart->fifo, uart->fifo + 1, --uart->fifo_count);
-    return byte;
-}
-
 void uart_drain_fifo(void)
 {
     uart_driver_t *uart = &sdk->uart;
-    while (uart->config.isDma && uart->fifo_count && uart->pump.to_receive &&
+    while (uart->config.isDma && uart->port.incoming.count && uart->pump.to_receive &&
            serial_has_room(CY_U3P_LPP_SOCKET_UART_PROD)) {
-        serial_put(CY_U3P_LPP_SOCKET_UART_PROD, take_from_fifo());
+        serial_put(CY_U3P_LPP_SOCKET_UART_PROD, (uint8_t)port_take(&uart->port));
         spend_one(&uart->pump.to_receive, CY_U3P_UART_EVENT_RX_DONE);
     }
+}
+
+static void receive(uint8_t byte)
+{
+    uart_driver_t *uart = &sdk->uart;
+    if (!uart->config.rxEnable)
+        return;
+    if (!port_receive(&uart->port, byte)) {
+        serial_tell(SERIAL_UART, CY_U3P_UART_EVENT_ERROR, CY_U3P_UART_ERROR_RX_OVERFLOW);
+        return;
+    }
+    if (!uart->config.isDma && uart->callback)
+        serial_tell(SERIAL_UART, CY_U3P_UART_EVENT_RX_DATA, 0);
+    uart_drain_fifo();
 }
 
 static void receive_next(void *unused)
@@ -48,16 +60,7 @@ static void receive_next(void *unused)
     uint8_t byte = (uint8_t)uart->incoming.chars[uart->arrived++];
     if (uart->arrived < uart->incoming.length)
         sched_arm(&sdk->sim->sched, &uart->arrival, sdk->sim->sched.now + uart->pump.byte_time);
-    if (!uart->config.rxEnable)
-        return;
-    if (uart->fifo_count == sizeof uart->fifo) {
-        serial_tell(SERIAL_UART, CY_U3P_UART_EVENT_ERROR, CY_U3P_UART_ERROR_RX_OVERFLOW);
-        return;
-    }
-    uart->fifo[uart->fifo_count++] = byte;
-    if (!uart->config.isDma && uart->callback)
-        serial_tell(SERIAL_UART, CY_U3P_UART_EVENT_RX_DATA, 0);
-    uart_drain_fifo();
+    receive(byte);
 }
 
 void uart_type(const char *text)
@@ -71,18 +74,91 @@ void uart_type(const char *text)
         sched_arm(&sdk->sim->sched, &uart->arrival, sdk->sim->sched.now + uart->pump.byte_time);
 }
 
+static uint32_t read_config(void)
+{
+    return sdk->uart.port.config;
+}
+
+static void write_config(uint32_t value)
+{
+    uart_driver_t *uart = &sdk->uart;
+    bool is_on = value & CY_U3P_LPP_UART_ENABLE && uart->port.clock_hz;
+    uint32_t stop_bits = (value & CY_U3P_LPP_UART_STOP_BITS_MASK) >> CY_U3P_LPP_UART_STOP_BITS_POS;
+    uart->port.config = value;
+    uart->config = (CyU3PUartConfig_t){
+        .txEnable = is_on && value & CY_U3P_LPP_UART_TX_ENABLE,
+        .rxEnable = is_on && value & CY_U3P_LPP_UART_RX_ENABLE,
+        .isDma = (value & CY_U3P_LPP_UART_DMA_MODE) != 0,
+        .baudRate = uart->port.clock_hz,
+        .stopBit = stop_bits == 2 ? CY_U3P_UART_TWO_STOP_BIT : CY_U3P_UART_ONE_STOP_BIT,
+        .parity = value & CY_U3P_LPP_UART_PARITY ? CY_U3P_UART_EVEN_PARITY : CY_U3P_UART_NO_PARITY};
+    if (!is_on)
+        return;
+    uart->pump.byte_time = uart_time_of(1);
+    sdk_add_timer(&uart->pump.timer, send_next, NULL);
+    serial_start_pump(&uart->pump);
+    debug_feed_uart();
+}
+
+static uint32_t register_for(const CyU3PUartConfig_t *config)
+{
+    return CY_U3P_LPP_UART_ENABLE | (config->txEnable ? CY_U3P_LPP_UART_TX_ENABLE : 0) |
+           (config->rxEnable ? CY_U3P_LPP_UART_RX_ENABLE | CY_U3P_LPP_UART_RTS : 0) |
+           (config->flowCtrl ? CY_U3P_LPP_UART_TX_FLOW_CTRL_ENBL | CY_U3P_LPP_UART_RX_FLOW_CTRL_ENBL : 0) |
+           (config->isDma ? CY_U3P_LPP_UART_DMA_MODE : 0) | (config->parity ? CY_U3P_LPP_UART_PARITY : 0) |
+           (config->parity == CY_U3P_UART_ODD_PARITY ? CY_U3P_LPP_UART_PARITY_ODD : 0) |
+           (uint32_t)config->stopBit << CY_U3P_LPP_UART_STOP_BITS_POS | 7U << CY_U3P_LPP_UART_RX_POLL_POS;
+}
+
+static sim_time_t word_time(void)
+{
+    return sdk->uart.config.txEnable && !sdk->uart.config.isDma ? sdk->uart.pump.byte_time : 0;
+}
+
+static void send_word(uint32_t word)
+{
+    if (sdk->uart.port.config & CY_U3P_LPP_UART_LOOP_BACK)
+        receive((uint8_t)word);
+    else
+        sdk->on_uart(sdk->uart_listener, &(char){(char)word}, 1);
+}
+
+static void follow_counts(void)
+{
+    serial_start_pump(&sdk->uart.pump);
+    debug_feed_uart();
+    uart_drain_fifo();
+}
+
+const serial_kind_t uart_kind = {.base = UART_BASE_ADDR,
+                                 .id = BLOCK_ID,
+                                 .first_config = CY_U3P_LPP_UART_CONFIG_DEFAULT,
+                                 .dma_bit = CY_U3P_LPP_UART_DMA_MODE,
+                                 .error_bit = CY_U3P_LPP_UART_ERROR,
+                                 .read_config = read_config,
+                                 .write_config = write_config,
+                                 .word_time = word_time,
+                                 .send = send_word,
+                                 .counts_changed = follow_counts};
+
 CyU3PReturnStatus_t CyU3PUartInit(void)
 {
     SDK_CALL(COST_SETUP_CALL);
     sdk->uart.read_loops = USUAL_READ_LOOPS;
-    return serial_init(&sdk->uart.started, sdk->matrix.useUart);
+    CyU3PReturnStatus_t status = serial_init(&sdk->uart.started, sdk->matrix.useUart);
+    if (status == CY_U3P_SUCCESS) {
+        sdk->uart.port.is_released = true;
+        port_set_clock(&sdk->uart.port, FIRST_BAUD_RATE);
+    }
+    return status;
 }
 
 CyU3PReturnStatus_t CyU3PUartDeInit(void)
 {
     SDK_CALL(COST_SETUP_CALL);
-    sdk->uart.config = (CyU3PUartConfig_t){0};
-    sdk->uart.fifo_count = 0;
+    sdk->uart.port.clock_hz = 0;
+    sdk->uart.port.handler = NULL;
+    port_hold_in_reset(&sdk->uart.port);
     return serial_deinit(&sdk->uart.started, &sdk->uart.pump);
 }
 
@@ -100,12 +176,9 @@ CyU3PReturnStatus_t CyU3PUartSetConfig(CyU3PUartConfig_t *config, CyU3PUartIntrC
         return sdk_refuse(
             CY_U3P_ERROR_BAD_ARGUMENT,
             "it needs 100 to 4,608,000 baud, 1 or 2 stop bits, a known parity, and a direction");
-    uart->config = *config;
     uart->callback = callback;
-    uart->pump.byte_time = uart_time_of(1);
-    sdk_add_timer(&uart->pump.timer, send_next, NULL);
-    serial_start_pump(&uart->pump);
-    debug_feed_uart();
+    uart->port.config = register_for(config);
+    port_set_clock(&uart->port, config->baudRate);
     return CY_U3P_SUCCESS;
 }
 
@@ -133,6 +206,7 @@ CyU3PReturnStatus_t CyU3PUartTxSetBlockXfer(uint32_t count)
     sdk->uart.pump.to_send = count;
     serial_start_pump(&sdk->uart.pump);
     debug_feed_uart();
+    port_update(&sdk->uart.port);
     return CY_U3P_SUCCESS;
 }
 
@@ -143,6 +217,7 @@ CyU3PReturnStatus_t CyU3PUartRxSetBlockXfer(uint32_t count)
         return sdk_refuse(CY_U3P_ERROR_NOT_CONFIGURED, "the UART is not in DMA mode");
     sdk->uart.pump.to_receive = count;
     uart_drain_fifo();
+    port_update(&sdk->uart.port);
     return CY_U3P_SUCCESS;
 }
 
@@ -167,6 +242,8 @@ uint32_t CyU3PUartTransmitBytes(uint8_t *bytes, uint32_t count, CyU3PReturnStatu
         return 0;
     sdk->on_uart(sdk->uart_listener, (const char *)sdk_checked(bytes, count), count);
     cpu_spin_until(sdk->cpu, sdk->sim->sched.now + uart_time_of(count));
+    uart->port.has_sent = true;
+    port_update(&uart->port);
     return count;
 }
 
@@ -181,13 +258,13 @@ uint32_t CyU3PUartReceiveBytes(uint8_t *bytes, uint32_t count, CyU3PReturnStatus
     for (uint32_t done = 0; done < count; done++) {
         sim_time_t deadline =
             sched->now + clocks_to_time((uint64_t)uart->read_loops * LOOP_CYCLES, sdk->cpu->hz);
-        while (!uart->fifo_count && sched->now < deadline)
+        while (!uart->port.incoming.count && sched->now < deadline)
             cpu_spin_until(sdk->cpu, MIN(deadline, sched->now + uart->pump.byte_time));
-        if (!uart->fifo_count && status)
+        if (!uart->port.incoming.count && status)
             *status = CY_U3P_ERROR_TIMEOUT;
-        if (!uart->fifo_count)
+        if (!uart->port.incoming.count)
             return done;
-        bytes[done] = take_from_fifo();
+        bytes[done] = (uint8_t)port_take(&uart->port);
     }
     return count;
 }

@@ -2,7 +2,6 @@
 #include <cyu3imagesensor.h>
 #include <cyu3mmu.h>
 #include <cyu3spi.h>
-#include <uart_regs.h>
 
 #include "harness.h"
 
@@ -72,10 +71,11 @@ static void check_copying(void)
 static void check_registers(void)
 {
     uint32_t values[2] = {0x12, 0x34};
-    UART->lpp_uart_config |= CY_U3P_LPP_UART_RTS;
-    CHECK(UART->lpp_uart_config & CY_U3P_LPP_UART_RTS, CY_U3P_LPP_UART_RTS);
-    SUCCEEDS(CyU3PWriteDeviceRegisters(&UART->lpp_uart_rx_byte_count, 2, values));
-    SUCCEEDS(CyU3PReadDeviceRegisters(&UART->lpp_uart_tx_byte_count, 1, values));
+    uvint32_t *i2s = (uvint32_t *)0xE0000000;
+    *i2s |= 0x1000;
+    CHECK(*i2s, 0x1000);
+    SUCCEEDS(CyU3PWriteDeviceRegisters(&i2s[7], 2, values));
+    SUCCEEDS(CyU3PReadDeviceRegisters(&i2s[8], 1, values));
     CHECK(values[0], 0x34);
     FAILS(CyU3PReadDeviceRegisters((uvint32_t *)0xE0000802, 1, values), BAD_ARGUMENT);
     FAILS(CyU3PWriteDeviceRegisters((uvint32_t *)0x40000000, 1, values), BAD_ARGUMENT);

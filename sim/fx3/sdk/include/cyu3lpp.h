@@ -27,3 +27,13 @@ typedef struct CyU3PGpioClock_t {
     CyU3PGpioSimpleClkDiv_t simpleDiv;
     CyU3PSysClockSrc_t clkSrc;
 } CyU3PGpioClock_t;
+
+/* For a driver of the firmware's own. It starts the block's clock first. */
+typedef void (*CyU3PLppInterruptHandler)(void);
+
+CyU3PReturnStatus_t CyU3PLppInit(CyU3PLppModule_t block, CyU3PLppInterruptHandler handler);
+CyU3PReturnStatus_t CyU3PLppDeInit(CyU3PLppModule_t block);
+CyU3PReturnStatus_t CyU3PUartSetClock(uint32_t baud_rate);
+CyU3PReturnStatus_t CyU3PUartStopClock(void);
+CyU3PReturnStatus_t CyU3PSpiSetClock(uint32_t bit_rate);
+CyU3PReturnStatus_t CyU3PSpiStopClock(void);

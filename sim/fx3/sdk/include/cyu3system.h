@@ -64,7 +64,16 @@ typedef struct CyU3PIoMatrixConfig_t {
     uint32_t gpioSimpleEn[2], gpioComplexEn[2]; /* a bit for each pin */
 } CyU3PIoMatrixConfig_t;
 
+typedef enum CYU3P_SMALL CyU3PLppModule_t {
+    CY_U3P_LPP_I2C,
+    CY_U3P_LPP_I2S,
+    CY_U3P_LPP_SPI,
+    CY_U3P_LPP_UART,
+    CY_U3P_LPP_GPIO,
+} CyU3PLppModule_t;
+
 CyU3PReturnStatus_t CyU3PDeviceConfigureIOMatrix(CyU3PIoMatrixConfig_t *matrix);
+CyBool_t CyU3PIsLppIOConfigured(CyU3PLppModule_t block);
 CyU3PReturnStatus_t CyU3PDeviceGpioOverride(uint8_t pin, CyBool_t simple);
 CyU3PReturnStatus_t CyU3PDeviceGpioRestore(uint8_t pin);
 CyBool_t CyU3PIsGpioValid(uint8_t pin);

@@ -46,6 +46,7 @@ typedef enum CYU3P_SMALL CyU3PUartParity_t {
     CY_U3P_UART_NO_PARITY,
     CY_U3P_UART_EVEN_PARITY,
     CY_U3P_UART_ODD_PARITY,
+    CY_U3P_UART_NUM_PARITY,
 } CyU3PUartParity_t;
 
 typedef struct CyU3PUartConfig_t {
