@@ -5,15 +5,18 @@
 #include <regex.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 #include <xxhash.h>
 
 #include "core/cache.h"
 #include "core/files.h"
+#include "firmware/search.h"
 #include "firmware/units.h"
 
 #define COMPILER        "gcc"
+#define PRELUDE         "camsim_prelude.h" /* if a platform has one, it goes before each file */
 #define MAX_ERROR_LINES 12
-#define RECIPE_VERSION  "4" /* raise it when the glue or the link line changes */
+#define RECIPE_VERSION  "5" /* raise it when the glue or the link line changes */
 
 /* -O0 is the SDK's default, keeps source lines exact and leaves delay loops in place. Locals start as zero so
  * that firmware which reads one uninitialised still gives the same report under both engines. Hidden symbols
@@ -25,6 +28,7 @@ static const char *const host_flags[] = {COMPILER,
                                          "-w",
                                          "-fPIC",
                                          "-fcommon",
+                                         "-ffunction-sections",
                                          "-fvisibility=hidden",
                                          "-fno-strict-aliasing",
                                          "-ftrivial-auto-var-init=zero",
@@ -37,6 +41,7 @@ typedef struct {
     const firmware_config_t *config;
     const firmware_target_t *target;
     strings_t sources, flags, inputs;
+    strings_t misspelt;    /* the names of headers that only Windows would find */
     char *replaced_source; /* may be null */
     units_t units;
     char *scratch, *result;
@@ -69,6 +74,10 @@ static void list_flags(build_t *build)
                                                         "--param=tsan-instrument-func-entry-exit=0", NULL});
     char *headers = path_in_product(build->target->headers), *absolute = realpath(headers, NULL);
     strings_add(&build->flags, "-I%s", absolute ? absolute : headers);
+    char *prelude = must_format("%s/" PRELUDE, headers);
+    if (access(prelude, R_OK) == 0)
+        strings_add_all(&build->flags, (const char *[]){"-include", PRELUDE, NULL});
+    free(prelude);
     free(absolute);
     free(headers);
     strings_add(&build->flags, "-I.");
@@ -106,16 +115,44 @@ static void write_recipe(const build_t *build, text_t *recipe)
         add_header_names(recipe, build->config->include.items[i]);
 }
 
+/* The assembler numbers an error in a macro by the macro's lines. The notes after it lead out to the source.
+ */
+static void blame_macro_callers(const char *output, text_t *plain)
+{
+    while (*output) {
+        const char *line = output, *end = strchrnul(line, '\n'), *place = line, *place_end = NULL;
+        const char *error = memmem(line, (size_t)(end - line), ": Error: ", strlen(": Error: "));
+        for (output = end + !!*end; error && *output;) {
+            const char *next_end = strchrnul(output, '\n');
+            const char *note =
+                memmem(output, (size_t)(next_end - output), " Info: macro", strlen(" Info: macro"));
+            if (!note)
+                break;
+            place = output;
+            place_end = memrchr(output, ':', (size_t)(note - output));
+            output = next_end + !!*next_end;
+        }
+        if (place_end)
+            text_add(plain, "%.*s%.*s\n", (int)(place_end - place), place, (int)(end - error), error);
+        else
+            text_add(plain, "%.*s\n", (int)(end - line), line);
+    }
+}
+
 /* Keeps the lines that say what is wrong, without the paths that differ from one machine to the next. */
 static void pick_errors(const build_t *build, text_t *errors)
 {
     regex_t located;
-    regcomp(&located, "([^:]+:[0-9]+)(:[0-9]+)?: (error|fatal error|undefined reference|multiple definition)",
+    regcomp(&located,
+            "([^:]+:[0-9]+)(:[0-9]+)?: ([Ee]rror|fatal error|undefined reference|multiple definition)",
             REG_EXTENDED);
     fault_t *fault = &build->sim->fault;
-    char *output = must_copy(text_string(&build->failure)), *rest = NULL;
+    text_t output = {0};
+    text_add_bytes(&output, "", 0);
+    blame_macro_callers(text_string(&build->failure), &output);
+    char *rest = NULL;
     unsigned kept = 0;
-    for (char *line = strtok_r(output, "\n", &rest); line && kept < MAX_ERROR_LINES;
+    for (char *line = strtok_r(output.chars, "\n", &rest); line && kept < MAX_ERROR_LINES;
          line = strtok_r(NULL, "\n", &rest)) {
         regmatch_t match[2];
         if (regexec(&located, line, COUNT_OF(match), match, 0) != 0)
@@ -132,7 +169,39 @@ static void pick_errors(const build_t *build, text_t *errors)
     regfree(&located);
     if (kept == 0)
         text_add(errors, "\n%s", text_string(&build->failure));
-    free(output);
+    text_free(&output);
+}
+
+static void advise(const build_t *build, text_t *advice)
+{
+    const char *output = text_string(&build->failure);
+    char *header = search_missing_header(output, NULL);
+    char *found = header                            ? search_header_nearby(build->config, header)
+                  : strstr(output, "undefined ref") ? search_arm_library(build->config, output)
+                                                    : NULL;
+    char *place = found ? path_relative(build->config->folder, found) : NULL;
+    if (place && header)
+        text_add(advice,
+                 "There is a %s in %s, as seen from the firmware's folder. If it is the one, add that folder "
+                 "to firmware.include.",
+                 header, place);
+    else if (place)
+        text_add(
+            advice,
+            "What is missing is in %s, which is compiled for the ARM and cannot run here. Add the library's "
+            "source to the firmware's folder, or a C file with stand-ins for the functions that are called.",
+            place);
+    else if (strstr(output, "Assembler messages") || strstr(output, "in 'asm'"))
+        text_add(advice,
+                 "This inline assembly is for the chip's CPU, and camsim compiles for this machine's. Put it "
+                 "under #ifndef __linux__, with the same in C or by the API after #else.");
+    else
+        text_add(advice,
+                 "Correct the source, or adjust firmware.defines, firmware.include, firmware.exclude or "
+                 "firmware.cflags in the scenario.");
+    free(header);
+    free(found);
+    free(place);
 }
 
 static void report_failure(const build_t *build)
@@ -151,9 +220,7 @@ static void report_failure(const build_t *build)
                  strays->items[i],
                  i + 1 < strays->count ? "" : "]. Check that those are the files to leave out.");
     if (strays->count == 0)
-        text_add(&advice,
-                 "Correct the source, or adjust firmware.defines, firmware.include, firmware.exclude or "
-                 "firmware.cflags in the scenario.");
+        advise(build, &advice);
     pick_errors(build, &errors);
     sim_fail(build->sim, CAUSE_FIRMWARE_FAULT, advice.chars, "The firmware does not %s:%s",
              build->failed_step, text_string(&errors));
@@ -161,18 +228,84 @@ static void report_failure(const build_t *build)
     text_free(&advice);
 }
 
-/* Runs and frees the command. */
-static bool run_step(build_t *build, const char *step, strings_t *command)
+static void fail_in_cache(sim_t *sim)
 {
-    text_t printed = {0};
-    bool ok = program_run(command->items, build->config->folder, &printed) == 0;
+    sim_fail(sim, CAUSE_FIRMWARE_FAULT,
+             "Set CAMSIM_CACHE to a folder that you can write to, with free space.",
+             "The firmware cannot be built, because the build cache cannot be written: %s.", strerror(errno));
+}
+
+/* Frees the text, and returns the path for the caller to free. */
+static char *write_scratch_file(const build_t *build, const char *name, text_t *text)
+{
+    char *path = must_format("%s/%s", build->scratch, name);
+    if (!file_write(path, text->chars, text->length))
+        fail_in_cache(build->sim);
+    text_free(text);
+    return path;
+}
+
+static bool note_step(build_t *build, const char *step, bool ok, const text_t *printed)
+{
     if (!ok && !build->failed_step) {
         build->failed_step = step;
-        text_add(&build->failure, "%s", text_string(&printed));
+        text_add(&build->failure, "%s", text_string(printed));
     }
-    text_free(&printed);
-    strings_free(command);
     return ok;
+}
+
+static bool run_command(const build_t *build, const strings_t *command, text_t *printed)
+{
+    text_free(printed);
+    return program_run(command->items, build->config->folder, printed) == 0;
+}
+
+static char *search_from(const build_t *build, const char *folder, const char *name)
+{
+    char *absolute = *folder == '/' ? must_copy(folder) : must_format("%s/%s", build->config->folder, folder);
+    char *found = search_as_on_windows(absolute, name);
+    free(absolute);
+    return found;
+}
+
+/* In the compiler's own order. */
+static char *find_misspelt(const build_t *build, const char *includer, const char *name)
+{
+    char *beside = path_folder(includer), *found = search_from(build, beside, name);
+    for (size_t i = 0; i < build->flags.count && !found; i++) {
+        const char *flag = build->flags.items[i];
+        if (starts_with(flag, "-I") || starts_with(flag, "-idirafter"))
+            found = search_from(build, flag + strlen(flag[1] == 'I' ? "-I" : "-idirafter"), name);
+    }
+    free(beside);
+    return found;
+}
+
+/* Firmware from Windows may spell a header's name in another case. With -remap, gcc looks a name up in the
+ * file header.gcc. That cannot hold a path with spaces, so it leads to a header that includes the real one.
+ */
+static bool map_misspelt_header(build_t *build, const char *output)
+{
+    char *includer = NULL, *name = search_missing_header(output, &includer);
+    char *real = name && !strings_contain(&build->misspelt, name) && !strchr(name, ' ')
+                     ? find_misspelt(build, includer, name)
+                     : NULL;
+    if (real) {
+        text_t alias = {0}, map = {0};
+        char *alias_name = must_format("alias-%zu.h", build->misspelt.count);
+        strings_add(&build->misspelt, "%s", name);
+        text_add(&alias, "#include \"%s\"\n", real);
+        for (size_t i = 0; i < build->misspelt.count; i++)
+            text_add(&map, "%s alias-%zu.h\n", build->misspelt.items[i], i);
+        free(write_scratch_file(build, alias_name, &alias));
+        free(write_scratch_file(build, "header.gcc", &map));
+        free(alias_name);
+    }
+    bool is_mapped = real;
+    free(includer);
+    free(name);
+    free(real);
+    return is_mapped;
 }
 
 /* `extra` are further flags, until a null pointer. */
@@ -180,12 +313,22 @@ static bool compile(build_t *build, const char *source, const char *object, cons
                     strings_t *inputs)
 {
     char *depfile = must_format("%s.d", object);
-    strings_t command = {0};
-    strings_add_all(&command, (const char *const *)build->flags.items);
-    strings_add_all(&command, extra);
-    strings_add_all(&command, (const char *[]){"-MMD", "-MT", "x", "-MF", depfile, "-c", "-o", object, NULL});
-    strings_add(&command, "%s%s", *source == '/' ? "" : "./", source);
-    bool ok = run_step(build, "compile", &command);
+    text_t printed = {0};
+    bool ok;
+    do {
+        strings_t command = {0};
+        strings_add_all(&command, (const char *const *)build->flags.items);
+        strings_add_all(&command, extra);
+        if (build->misspelt.count)
+            strings_add_all(&command, (const char *[]){"-remap", "-I", build->scratch, NULL});
+        strings_add_all(&command,
+                        (const char *[]){"-MMD", "-MT", "x", "-MF", depfile, "-c", "-o", object, NULL});
+        strings_add(&command, "%s%s", *source == '/' ? "" : "./", source);
+        ok = run_command(build, &command, &printed);
+        strings_free(&command);
+    } while (!ok && map_misspelt_header(build, text_string(&printed)));
+    note_step(build, "compile", ok, &printed);
+    text_free(&printed);
     cache_read_depfile(depfile, build->config->folder, inputs);
     for (size_t i = 0; i < inputs->count; i++)
         if (!starts_with(inputs->items[i], build->scratch) &&
@@ -212,23 +355,6 @@ static bool compile_sources(build_t *build, const char *dialect)
     }
     units_read_symbols(&build->units);
     return ok;
-}
-
-static void fail_in_cache(sim_t *sim)
-{
-    sim_fail(sim, CAUSE_FIRMWARE_FAULT,
-             "Set CAMSIM_CACHE to a folder that you can write to, with free space.",
-             "The firmware cannot be built, because the build cache cannot be written: %s.", strerror(errno));
-}
-
-/* Frees the text, and returns the path for the caller to free. */
-static char *write_scratch_file(const build_t *build, const char *name, text_t *text)
-{
-    char *path = must_format("%s/%s", build->scratch, name);
-    if (!file_write(path, text->chars, text->length))
-        fail_in_cache(build->sim);
-    text_free(text);
-    return path;
 }
 
 static bool compile_settings(build_t *build)
@@ -266,14 +392,23 @@ static bool link_objects(build_t *build)
     strings_add_all(&command,
                     (const char *[]){"-lm", build->config->coverage_folder ? "-lgcov" : NULL, NULL});
     free(glue_path);
-    return run_step(build, "link", &command) && !missing;
+    text_t printed = {0};
+    bool ok = run_command(build, &command, &printed);
+    if (!ok) { /* the SDK's link drops functions that nothing calls, so those may use what does not exist */
+        strings_add(&command, "-Wl,--gc-sections");
+        ok = run_command(build, &command, &printed);
+    }
+    note_step(build, "link", ok, &printed);
+    strings_free(&command);
+    text_free(&printed);
+    return ok && !missing;
 }
 
 /* For the advice alone: which of two rival files is meant is the user's to say. */
 static void look_for_strays(build_t *build)
 {
-    if (build->sim->stray_sources.count || !units_mark_strays(&build->units, build->target->entry_points) ||
-        !link_objects(build))
+    if (build->sim->stray_sources.count ||
+        !units_mark_strays(&build->units, build->config->folder, build->target) || !link_objects(build))
         return;
     for (size_t i = 0; i < build->units.count; i++)
         if (build->units.items[i].is_stray)
@@ -363,5 +498,6 @@ char *firmware_build(sim_t *sim, const firmware_config_t *config, const firmware
     free(build.result);
     free(build.replaced_source);
     strings_free(&build.inputs);
+    strings_free(&build.misspelt);
     return path;
 }

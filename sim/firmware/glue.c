@@ -1,7 +1,7 @@
 /* The C that is linked with a firmware, to join it to camsim. */
 #include "firmware/units.h"
 
-static bool is_api(const firmware_target_t *target, const char *symbol)
+bool glue_is_api(const firmware_target_t *target, const char *symbol)
 {
     for (const char *const *prefix = target->api_prefixes; *prefix; prefix++)
         if (starts_with(symbol, *prefix))
@@ -65,7 +65,7 @@ static void write_stand_ins(const units_t *units, const firmware_target_t *targe
     for (const unit_t *unit = units->items; unit < units->items + units->count; unit++) {
         for (size_t i = 0; i < unit->used.count; i++) {
             const char *name = unit->used.items[i];
-            if (!is_api(target, name) || strings_contain(&written, name) || is_defined(units, name))
+            if (!glue_is_api(target, name) || strings_contain(&written, name) || is_defined(units, name))
                 continue;
             strings_add(&written, "%s", name);
             text_add(glue, "void %s(void) { camsim_not_modelled(__func__, __builtin_return_address(0)); }\n",

@@ -1,8 +1,12 @@
 #include "firmware/units.h"
 
+#include <ctype.h>
+#include <dlfcn.h>
 #include <stdlib.h>
 
 #include "core/files.h"
+
+#define MAX_SOURCE_BYTES ((size_t)16 * 1024 * 1024)
 
 static void read_symbols(unit_t *unit)
 {
@@ -102,22 +106,73 @@ static bool leans_on_a_stray(const units_t *units, const unit_t *unit)
     return false;
 }
 
-bool units_mark_strays(units_t *units, const char *const *entry_points)
+static const char *skip_blanks(const char *at)
+{
+    for (;;) {
+        at += strspn(at, " \t\r\n");
+        if (starts_with(at, "//"))
+            at += strcspn(at, "\n");
+        else if (starts_with(at, "/*") && strstr(at + 2, "*/"))
+            at = strstr(at + 2, "*/") + 2;
+        else
+            return at;
+    }
+}
+
+/* The name, a list in brackets, and a brace. */
+static bool text_defines(const char *text, const char *function)
+{
+    for (const char *name = text; (name = strstr(name, function)); name++) {
+        const char *at = skip_blanks(name + strlen(function));
+        if (*at != '(' || (name > text && (isalnum((unsigned char)name[-1]) || name[-1] == '_')))
+            continue;
+        for (int depth = 1; depth && *at;) {
+            at = skip_blanks(at + 1);
+            depth += (*at == '(') - (*at == ')');
+        }
+        if (*at && *skip_blanks(at + 1) == '{')
+            return true;
+    }
+    return false;
+}
+
+/* Without such a file the firmware would link, as the glue stands in for any API name, and fail only at the
+ * call. One that does not compile has no symbols, so its text is read. */
+static bool extends_the_api(const units_t *units, const unit_t *unit, const char *folder,
+                            const firmware_target_t *target, const strings_t *needed)
+{
+    text_t source = {0};
+    char *path = must_format("%s/%s", folder, unit->source);
+    if (!unit->is_compiled)
+        file_read(path, MAX_SOURCE_BYTES, &source);
+    bool found = false;
+    for (size_t i = 0; i < needed->count && !found; i++) {
+        const char *name = needed->items[i];
+        found = glue_is_api(target, name) && !dlsym(RTLD_DEFAULT, name) && !is_taken(units, name, false) &&
+                (unit_defines(unit, name) || text_defines(text_string(&source), name));
+    }
+    text_free(&source);
+    free(path);
+    return found;
+}
+
+bool units_mark_strays(units_t *units, const char *folder, const firmware_target_t *target)
 {
     strings_t needed = {0};
-    strings_add_all(&needed, entry_points);
+    strings_add_all(&needed, target->entry_points);
     for (size_t i = 0; i < units->count; i++)
         units->items[i].is_stray = true;
     for (unit_t *unit; (unit = most_needed(units, &needed));) {
         unit->is_stray = false;
         strings_add_all(&needed, (const char *const *)unit->used.items);
     }
-    strings_free(&needed);
     bool has_strays = false;
     for (unit_t *unit = units->items; unit < units->items + units->count; unit++) {
-        unit->is_stray =
-            unit->is_stray && (!unit->is_compiled || clashes(units, unit) || leans_on_a_stray(units, unit));
+        unit->is_stray = unit->is_stray &&
+                         (!unit->is_compiled || clashes(units, unit) || leans_on_a_stray(units, unit)) &&
+                         !extends_the_api(units, unit, folder, target, &needed);
         has_strays |= unit->is_stray;
     }
+    strings_free(&needed);
     return has_strays;
 }

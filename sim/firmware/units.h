@@ -25,7 +25,9 @@ static inline bool unit_defines(const unit_t *unit, const char *symbol)
 }
 
 /* Marks the files that nothing needs, and that do not compile or that clash with others. False if none is. */
-bool units_mark_strays(units_t *units, const char *const *entry_points);
+bool units_mark_strays(units_t *units, const char *folder, const firmware_target_t *target);
+
+bool glue_is_api(const firmware_target_t *target, const char *symbol);
 
 /* Returns the name of an entry point that no file defines, or null. */
 const char *glue_write(const units_t *units, const firmware_target_t *target, bool has_coverage,

@@ -1,4 +1,5 @@
 /* What other people's firmware folders bring with them, and the tools that they get. */
+#include <elf.h>
 #include <sys/stat.h>
 
 #include "sensor/png_file.h"
@@ -9,6 +10,15 @@ PRODUCT_SUITE(own_firmware);
 static void run_in_thread(const char *code)
 {
     patch_firmware("main.c", "    start_usb();", string_of("%s\n    start_usb();", code));
+}
+
+/* So that the test needs no cross-compiler. */
+static void mark_as_arm(const char *archive)
+{
+    const text_t *bytes = contents_of(archive);
+    char *object = memmem(bytes->chars, bytes->length, ELFMAG, SELFMAG);
+    object[offsetof(Elf32_Ehdr, e_machine)] = EM_ARM;
+    cr_assert(file_write(archive, bytes->chars, bytes->length));
 }
 
 /* 14 buffers of 16 KiB take the usual 224 KiB, and leave none for the drivers. */
@@ -38,6 +48,65 @@ Test(own_firmware, old_inline_rules_latin_1_subfolders_and_writable_constants)
     outcome_t outcome = run_copy("");
     assert_status(outcome, 0);
     assert_contains(outcome.uart, "42 b");
+}
+
+Test(own_firmware, includes_are_found_as_windows_would_find_them)
+{
+    copy_firmware("fx3-uvc");
+    cr_assert(folder_create("firmware/My Parts/Inc") && folder_create("Shared"));
+    write_text("firmware/My Parts/Inc/Lens.h",
+               "#pragma once\n#include \"..\\IRIS.h\"\nenum { LENS = 20 };\n");
+    write_text("firmware/My Parts/iris.h", "enum { IRIS = 2 };\n");
+    write_text("Shared/Board.H", "enum { BOARD = 300 };\n");
+    patch_firmware("main.c", "#include \"camera.h\"",
+                   "#include \"CAMERA.H\"\n#include <CyU3Error.h>\n#include \"lens.h\"\n#include \"LENS.h\"\n"
+                   "#include \"../shared/board.h\"");
+    run_in_thread("LOG(\"sum %d\\r\\n\", BOARD + LENS + IRIS);");
+    outcome_t outcome = run_copy("");
+    assert_status(outcome, 0);
+    assert_contains(outcome.uart, "sum 322");
+    write_text("Shared/Board.H", "enum { BOARD = 400 };\n");
+    assert_contains(run_copy("").uart, "sum 422");
+}
+
+Test(own_firmware, a_function_that_nothing_calls_may_use_one_that_does_not_exist)
+{
+    copy_firmware("fx3-uvc");
+    write_text("firmware/old.c", "int used(void) { return 7; }\nvoid spare(void) { long_gone(); }\n");
+    run_in_thread("LOG(\"used %d\\r\\n\", used());");
+    assert_contains(run_copy("").uart, "used 7");
+    run_in_thread("spare();");
+    assert_contains(string_at(run_copy("").report, "findings.0.message"), "long_gone");
+}
+
+Test(own_firmware, a_library_for_the_arm_is_named_with_what_to_do)
+{
+    copy_firmware("fx3-uvc");
+    run_in_thread("lens_focus();");
+    write_text("lens.c", "void lens_focus(void) {}\n");
+    write_text("zoom.c", "void lens_zoom(void) {}\n");
+    outcome_t made = run_program(
+        (const char *[]){"sh", "-c",
+                         "mkdir firmware/lib && gcc -c lens.c zoom.c && ar rcs firmware/lib/a.a zoom.o && "
+                         "ar rcs firmware/lib/lens.a lens.o",
+                         NULL});
+    assert_status(made, 0);
+    cr_assert_null(strstr(string_at(run_copy("").report, "findings.0.advice"), "ARM"));
+    mark_as_arm("firmware/lib/a.a");
+    mark_as_arm("firmware/lib/lens.a");
+    const char *advice = string_at(run_copy("").report, "findings.0.advice");
+    assert_contains(advice, "lib/lens.a, which is compiled for the ARM");
+    assert_contains(advice, "stand-ins");
+}
+
+Test(own_firmware, assembly_that_cannot_run_here_is_named_with_its_line)
+{
+    copy_firmware("fx3-uvc");
+    run_in_thread("__asm__ volatile(\"MCR p15, 0, %0, c1, c0, 0\" : : \"r\"(0));");
+    outcome_t outcome = run_copy("");
+    assert_status(outcome, 3);
+    assert_contains(string_at(outcome.report, "findings.0.message"), firmware_line("main.c", "MCR p15"));
+    assert_contains(string_at(outcome.report, "findings.0.advice"), "inline assembly");
 }
 
 Test(own_firmware, a_rival_file_is_named_in_the_advice)

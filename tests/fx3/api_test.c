@@ -89,6 +89,11 @@ Test(api, the_state_shows_its_mirror_bits_and_a_switch_ignores_them)
     check_case("mirrors", "");
 }
 
+Test(api, inline_assembly_masks_interrupts)
+{
+    check_case("assembly", "");
+}
+
 Test(api, gpio_levels_interrupts_and_timers)
 {
     const char *events = "";
