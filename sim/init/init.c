@@ -38,32 +38,43 @@ static void leave_out_strays(init_t *init, cJSON *firmware)
     }
 }
 
-static bool try_request(init_t *init, unsigned code, const char *form, bool had_started)
+/* False if no header is missing that a folder nearby could give. */
+static bool add_header_folder(init_t *init, cJSON *firmware)
 {
-    init_set(init, "host.setup=[{\"do\":\"control_request\",\"request\":\"0x%02X\",%s}]", code, form);
-    init_probe_start(init, "150 ms");
-    return !init->seen.is_request_refused &&
-           (init->seen.stream_bytes || (init->seen.has_started && !had_started));
+    if (!*init->seen.header_folder || *init->seen.strays)
+        return false;
+    char *parent = path_folder(init->path), *base = realpath(parent, NULL);
+    char *folder = path_relative(base, init->seen.header_folder);
+    cJSON *include = cJSON_GetObjectItem(firmware, "include");
+    bool is_new = true;
+    for (const cJSON *item = include ? include->child : NULL; item; item = item->next)
+        is_new &= strcmp(item->valuestring, folder) != 0;
+    if (is_new) {
+        cJSON_AddItemToArray(include ? include : cJSON_AddArrayToObject(firmware, "include"),
+                             cJSON_CreateString(folder));
+        strings_add(&init->assumed, "The header %s is the one in %s.", init->seen.missing_header, folder);
+    }
+    free(parent);
+    free(base);
+    free(folder);
+    return is_new;
 }
 
-static bool find_start_request(init_t *init)
+static void make_it_build(init_t *init, cJSON *firmware)
 {
-    static const char *const forms[] = {"\"type\":\"0x40\",\"data\":\"00 00 00 00\"",
-                                        "\"type\":\"0x40\",\"value\":1", "\"type\":\"0xC0\",\"length\":4"};
-    sighting_t before = init->seen;
-    for (unsigned i = 0; i < 256 * COUNT_OF(forms); i++) {
-        if (try_request(init, i % 256, forms[i / 256], before.has_started)) {
-            strings_add(&init->found, "The vendor request 0x%02X starts the stream.", i % 256);
-            strings_add(&init->assumed, "That request's value and data, in host.setup.");
-            return true;
-        }
+    do
+        init_probe_start(init, "1 s");
+    while (add_header_folder(init, firmware));
+    if (*init->seen.strays) {
+        leave_out_strays(init, firmware);
+        init_probe_start(init, "1 s");
     }
-    init_remove(init, "host");
-    init->seen = before;
-    strings_add(&init->needed,
-                "What starts the stream: neither the driver nor any one vendor request does. Put the "
-                "requests that your application sends into host.setup.");
-    return false;
+    if (*init->seen.missing_header)
+        strings_add(
+            &init->needed,
+            "The header %s. If the firmware's own build writes it, run that first. Then add its folder to "
+            "firmware.include.",
+            init->seen.missing_header);
 }
 
 static void try_windows(init_t *init)
@@ -80,22 +91,13 @@ static void try_windows(init_t *init)
     init->seen = before;
 }
 
-static init_t copy_of(const init_t *init)
-{
-    init_t copy = {
-        .platform = init->platform, .path = init->path, .draft = cJSON_Duplicate(init->draft, true)};
-    strings_add_all(&copy.found, (const char *const *)init->found.items);
-    strings_add_all(&copy.assumed, (const char *const *)init->assumed.items);
-    strings_add_all(&copy.needed, (const char *const *)init->needed.items);
-    return copy;
-}
-
 /* camsim's host is quicker than a real one, and some firmware connects before it is ready. */
 static void find_source(init_t *init)
 {
-    init_t patient = copy_of(init);
+    init_t patient = init_copy(init);
     init_find_source(init);
-    if (!init->seen.passed && !json_find(init->draft, "host.setup")) {
+    bool may_help = !init->seen.passed && !json_find(init->draft, "host.setup");
+    if (may_help) {
         init_set(&patient, "host.setup=[{\"do\":\"wait\",\"for\":\"1 s\"}]");
         strings_add(
             &patient.found,
@@ -103,35 +105,86 @@ static void find_source(init_t *init)
         init_probe_start(&patient, "1 s");
         init_find_source(&patient);
     }
-    init_free(patient.seen.passed ? init : &patient);
-    if (patient.seen.passed)
-        *init = patient;
+    if (may_help && patient.seen.passed)
+        init_adopt(init, &patient);
+    else
+        init_free(&patient);
 }
 
-static void run_without_frames(init_t *init, const char *why)
+static void run_without_frames(init_t *init, strings_t *list, const char *why)
 {
-    strings_add(&init->found, "%s", why);
+    strings_add(list, "%s", why);
     init_set(init, "run={\"time\":\"100 ms\"}");
+}
+
+static void ask_for_start_request(init_t *init)
+{
+    strings_add(&init->needed,
+                "What starts the stream: neither the driver nor any one vendor request does. Put the "
+                "requests that your application sends into host.setup.");
+}
+
+/* A state machine that runs and tests pins may be waiting for them, or for a request as well. The search for
+ * one is slow, so it comes last. */
+static void find_source_or_request(init_t *init)
+{
+    init_t asked = init_copy(init);
+    sighting_t at_start = init->seen;
+    find_source(init);
+    if (!init->seen.passed) {
+        init_probe_lively(&asked, &at_start);
+        bool is_silent = !asked.seen.stream_bytes;
+        if (is_silent && init_find_start_request(&asked, true)) {
+            find_source(&asked);
+            init_adopt(init, &asked);
+            return;
+        }
+        if (is_silent)
+            ask_for_start_request(init);
+    }
+    init_free(&asked);
 }
 
 static void derive_stream(init_t *init)
 {
-    if (!init->seen.has_video && !init->seen.has_in_endpoint) {
+    const sighting_t *seen = &init->seen;
+    if (!seen->has_video && !seen->has_in_endpoint) {
         init_set(init, "host.driver=none");
-        run_without_frames(init,
+        run_without_frames(init, &init->found,
                            "There is no endpoint to stream from, so the host only enumerates the device.");
         return;
     }
-    const sighting_t *seen = &init->seen;
     if (seen->has_video && !seen->frame_interval)
         try_windows(init);
-    if (!seen->has_video && !seen->stream_bytes && (!seen->has_started || !seen->port.tested_pins))
-        find_start_request(init);
-    if (init->seen.port.is_set_up)
+    if (!seen->has_started && !seen->stream_bytes)
+        init_wait_for_slow_starter(init);
+    bool may_need_request = !seen->has_video && !seen->stream_bytes;
+    if (may_need_request && seen->has_started && seen->port.tested_pins) {
+        find_source_or_request(init);
+        return;
+    }
+    if (may_need_request && !init_find_start_request(init, false))
+        ask_for_start_request(init);
+    if (seen->port.is_set_up)
         find_source(init);
+    else if (seen->stream_bytes)
+        run_without_frames(init, &init->found,
+                           "The firmware does not capture, so its data is its own and cannot be compared.");
     else
-        run_without_frames(init,
-                           "The firmware does not capture, so any data is its own and cannot be compared.");
+        run_without_frames(
+            init, &init->needed,
+            "What makes the firmware capture: it does not set its port up, even after 5 s, and sends "
+            "nothing. It may wait for a pin, an I2C register or a request; --uart may say.");
+}
+
+/* Each step sees only its own drafts, and a later one may have mended what it could not. */
+static void drop_needless_doubts(init_t *init)
+{
+    if (!init->needed.count)
+        return;
+    init_probe(init, NULL);
+    if (init->seen.passed)
+        strings_free(&init->needed);
 }
 
 void init_derive(init_t *init, const char *source)
@@ -142,16 +195,13 @@ void init_derive(init_t *init, const char *source)
     cJSON_AddStringToObject(init->draft, "platform", init->platform->name);
     cJSON *firmware = cJSON_AddObjectToObject(init->draft, "firmware");
     cJSON_AddStringToObject(firmware, "source", source);
-    init_probe_start(init, "1 s");
-    if (*init->seen.strays) {
-        leave_out_strays(init, firmware);
-        init_probe_start(init, "1 s");
-    }
+    make_it_build(init, firmware);
     if (!init->seen.is_built || !init->platform->survey)
         return;
     init_describe_board(init);
     if (init->seen.is_connected)
         derive_stream(init);
+    drop_needless_doubts(init);
 }
 
 /* An object or a list stays on one line if it fits. */

@@ -2,6 +2,8 @@
  * does. Nothing is read from the source text but the platform. */
 #pragma once
 
+#include <limits.h>
+
 #include "host/descriptors.h"
 #include "scenario/scenario.h"
 
@@ -29,11 +31,12 @@ typedef struct {
 /* What one run of a draft showed. */
 typedef struct {
     bool ran, is_built, passed, is_connected, has_video, has_in_endpoint;
-    char strays[4096]; /* a line for each */
+    char strays[4096];                                 /* a line for each */
+    char missing_header[256], header_folder[PATH_MAX]; /* where one of that name is; or empty */
     uint64_t intact, delivered, stream_bytes;
-    bool has_started;       /* capturing */
-    sim_time_t start_delay; /* from when the host asked */
-    bool is_request_refused;
+    bool has_started;                 /* capturing */
+    sim_time_t asked_at, start_delay; /* the second from the first, when the host asked for the stream */
+    bool is_request_refused, is_receiver_asleep;
     video_mode_t mode;
     uint32_t frame_interval, buffer_bytes;
     double link_rate;
@@ -48,7 +51,8 @@ typedef struct {
     const platform_t *platform;
     const char *path; /* where the scenario will be */
     cJSON *draft;
-    sighting_t seen; /* of the latest run */
+    sighting_t seen;      /* of the latest run */
+    sim_time_t lead_time; /* from power-on until the firmware captures */
     bool watches_checks;
     strings_t found, assumed, needed; /* sentences for the user */
 } init_t;
@@ -63,6 +67,10 @@ void init_remove(init_t *init, const char *key);
 /* Runs the draft with a source that sends next to nothing, to see the firmware start. */
 void init_probe_start(init_t *init, const char *time);
 
+/* A trial works on a copy. Adopting or freeing that ends it. */
+init_t init_copy(const init_t *init);
+void init_adopt(init_t *init, init_t *trial);
+
 const platform_t *init_guess_platform(const char *folder);
 
 /* `source` is the folder as the scenario is to name it. */
@@ -73,5 +81,12 @@ bool init_answer_a_check(init_t *init);
 void init_watch_checks(i2c_bus_t *bus, checks_t *checks);
 void init_restore(init_t *init, const cJSON *draft);
 void init_find_source(init_t *init);
+
+/* Runs the draft with a source that offers the port all that it may be waiting for. */
+void init_probe_lively(init_t *init, const sighting_t *seen);
+
+/* These add to host.setup, if that makes the firmware capture or send. */
+bool init_find_start_request(init_t *init, bool is_lively);
+void init_wait_for_slow_starter(init_t *init);
 void init_write(const init_t *init, text_t *out);
 void init_free(init_t *init);

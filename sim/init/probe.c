@@ -7,6 +7,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "firmware/search.h"
 #include "init/init.h"
 #include "run/run.h"
 #include "scenario/sections.h"
@@ -39,10 +40,44 @@ void init_remove(init_t *init, const char *key)
     cJSON_DeleteItemFromObjectCaseSensitive(init->draft, key);
 }
 
+init_t init_copy(const init_t *init)
+{
+    init_t copy = {.platform = init->platform,
+                   .path = init->path,
+                   .draft = cJSON_Duplicate(init->draft, true),
+                   .seen = init->seen,
+                   .lead_time = init->lead_time};
+    strings_add_all(&copy.found, (const char *const *)init->found.items);
+    strings_add_all(&copy.assumed, (const char *const *)init->assumed.items);
+    strings_add_all(&copy.needed, (const char *const *)init->needed.items);
+    return copy;
+}
+
+void init_adopt(init_t *init, init_t *trial)
+{
+    init_free(init);
+    *init = *trial;
+}
+
+static void note_build(const rig_t *rig, sighting_t *seen)
+{
+    for (size_t i = 0, at = 0; i < rig->sim.stray_sources.count && at < sizeof seen->strays; i++)
+        at += (size_t)snprintf(seen->strays + at, sizeof seen->strays - at, "%s\n",
+                               rig->sim.stray_sources.items[i]);
+    char *header = seen->is_built ? NULL : search_missing_header(rig->sim.fault.message, NULL);
+    char *folder = header ? search_header_nearby(&rig->scenario->firmware, header) : NULL;
+    snprintf(seen->missing_header, sizeof seen->missing_header, "%s", header ? header : "");
+    snprintf(seen->header_folder, sizeof seen->header_folder, "%s", folder ? folder : "");
+    free(header);
+    free(folder);
+}
+
 static void note_host(const rig_t *rig, sighting_t *seen)
 {
     const host_t *host = &rig->host;
-    const cJSON *status = json_find(host->errand_results, "0.status");
+    const cJSON *last =
+        cJSON_GetArrayItem(host->errand_results, cJSON_GetArraySize(host->errand_results) - 1);
+    const cJSON *status = cJSON_GetObjectItem(last, "status");
     seen->is_connected = host->configuration.value;
     seen->has_video = host->configuration.has_video;
     seen->has_in_endpoint = configuration_endpoint(&host->configuration, 0, 0);
@@ -65,6 +100,8 @@ static void note_run(const run_t *run, const report_t *report, sighting_t *seen)
                          .intact = report->totals.by_fate[FATE_INTACT],
                          .delivered = report->totals.bytes_delivered,
                          .has_started = run->diagnosis.capture_started_at,
+                         .is_receiver_asleep = rig->sensor.is_gated,
+                         .asked_at = rig->host.asked_at,
                          .start_delay = MAX(run->diagnosis.capture_started_at - rig->host.asked_at, 0),
                          .buffer_bytes = rig->ring.capacity,
                          .stuck = stuck ? *stuck : (poll_t){0}};
@@ -76,9 +113,7 @@ static void note_run(const run_t *run, const report_t *report, sighting_t *seen)
     if (rig->scenario->platform->survey)
         seen->port = rig->scenario->platform->survey(rig->board);
     memcpy(seen->traffic, rig->sensor.bus.traffic, sizeof seen->traffic);
-    for (size_t i = 0, at = 0; i < rig->sim.stray_sources.count && at < sizeof seen->strays; i++)
-        at += (size_t)snprintf(seen->strays + at, sizeof seen->strays - at, "%s\n",
-                               rig->sim.stray_sources.items[i]);
+    note_build(rig, seen);
 }
 
 static _Noreturn void run_draft(const init_t *init, const char *const *overrides, sighting_t *seen)

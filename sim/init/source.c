@@ -1,5 +1,6 @@
 /* The source that fits the firmware's capture port: its kind, size, timing and pins. */
 #include <math.h>
+#include <stdlib.h>
 
 #include "init/init.h"
 #include "scenario/json.h"
@@ -10,11 +11,16 @@
 #define LINK_SHARE   0.8
 #define USUAL_SETTLE (10 * TIME_MS)
 #define AMPLE_SETTLE (500 * TIME_MS)
-#define MAX_PINS     4 /* among which FV and LV are looked for */
+#define TRIAL_TIME   (2 * TIME_S)
+#define PIN_STEP_US  2000          /* enough for a buffer to fill */
+#define PIN_DELAY    (2 * TIME_MS) /* from the start of capture; less than it is given to settle */
+#define MAX_PINS     4             /* among which FV and LV are looked for */
 
 static bool passes(init_t *init)
 {
-    init_probe(init, (const char *[]){"run.frames=2", "run.timeout=2s", NULL});
+    char *timeout = must_format("run.timeout=%ldms", (init->lead_time + TRIAL_TIME) / TIME_MS);
+    init_probe(init, (const char *[]){"run.frames=2", timeout, NULL});
+    free(timeout);
     return init->seen.passed;
 }
 
@@ -99,7 +105,13 @@ static void set_pins(init_t *init, uint64_t tested, unsigned fv, unsigned lv, un
             init_set(init, "board.gpio.%u=1", pin);
 }
 
-static bool find_sync_pins(init_t *init, uint64_t tested)
+static double score_of(const sighting_t *seen)
+{
+    return seen->intact ? 1 : seen->fit;
+}
+
+/* Returns the score of the best wiring. */
+static double find_sync_pins(init_t *init, uint64_t tested)
 {
     unsigned pins[MAX_PINS + 1], count = list_pins(tested, pins, MAX_PINS);
     if (count == 1) /* the other goes to a pin that nothing looks at */
@@ -113,18 +125,18 @@ static bool find_sync_pins(init_t *init, uint64_t tested)
         set_pins(init, tested, pins[i / count % count], pins[i % count], i / count / count);
         passes(init);
         init_restore(init, plain);
-        double fit = init->seen.intact ? 1 : init->seen.fit;
+        double fit = score_of(&init->seen);
         best = fit == 1 || fit > CLEARLY_MORE * best_fit ? i : best;
         best_fit = best == i ? fit : best_fit;
     }
     cJSON_Delete(plain);
     if (best_fit == 0)
-        return false;
+        return 0;
     unsigned fv = pins[best / count % count], lv = pins[best % count];
     set_pins(init, tested, fv, lv, best / count / count);
     strings_add(best_fit < 1 ? &init->assumed : &init->found,
                 "The state machine takes FV on GPIO %u and LV on GPIO %u.", fv, lv);
-    return best_fit == 1;
+    return best_fit;
 }
 
 /* Its frames are blocks of the stream. */
@@ -176,6 +188,104 @@ static void describe_free_source(init_t *init, const sighting_t *seen)
     cJSON_Delete(plain);
 }
 
+static void add_pin_event(init_t *init, const char *at, unsigned pin, unsigned level)
+{
+    cJSON *events = cJSON_GetObjectItem(init->draft, "events");
+    events = events ? events : cJSON_AddArrayToObject(init->draft, "events");
+    char *event = must_format("{\"at\":%s,\"do\":\"gpio\",\"pin\":%u,\"level\":%u}", at, pin, level);
+    cJSON_AddItemToArray(events, cJSON_Parse(event));
+    free(event);
+}
+
+/* The tested pins count through all their levels twice, so that each also has both edges. */
+void init_probe_lively(init_t *init, const sighting_t *seen)
+{
+    init_t trial = init_copy(init);
+    unsigned pins[MAX_PINS], count = list_pins(seen->port.tested_pins, pins, MAX_PINS);
+    if (seen->port.flag_pins) {
+        describe_fifo_master(&trial, seen);
+    } else {
+        describe_stream(&trial, seen, "stream");
+        init_set(&trial, "sensor.waits=true");
+        for (unsigned step = 1; count && step < 2U << count; step++) {
+            char at[24];
+            unsigned changed = MIN((unsigned)__builtin_ctz(step), count - 1), lap = step % (1U << count);
+            snprintf(at, sizeof at, "\"%u us\"", step * PIN_STEP_US);
+            add_pin_event(&trial, at, pins[changed], (lap ^ lap >> 1) >> changed & 1);
+        }
+    }
+    init_set(&trial, "run={\"time\":\"%u us\",\"settle\":\"%ld ms\"}", (4U << count) * PIN_STEP_US,
+             (seen->start_delay + USUAL_SETTLE) / TIME_MS);
+    init_probe(&trial, NULL);
+    init->seen = trial.seen;
+    init_free(&trial);
+}
+
+/* Bit n of `levels` is for the nth pin. With `has_edge` they have the other level until capture has started.
+ */
+static void hold_pins(init_t *init, const sighting_t *seen, unsigned levels, bool has_edge)
+{
+    unsigned pins[MAX_PINS], count = list_pins(seen->port.tested_pins, pins, MAX_PINS);
+    char at[48];
+    snprintf(at, sizeof at, "{\"power_on\":\"%ld ms\"}",
+             CEIL_DIV(seen->asked_at + seen->start_delay + PIN_DELAY, TIME_MS));
+    while (count--) {
+        unsigned level = levels >> count & 1;
+        init_set(init, "board.gpio.%u=%u", pins[count], level ^ has_edge);
+        if (has_edge)
+            add_pin_event(init, at, pins[count], level);
+        strings_add(&init->assumed, "The state machine tests GPIO %u, which is taken to %s %s%s.",
+                    pins[count], has_edge ? "go" : "stay", level ? "high" : "low",
+                    has_edge ? " once capture has started" : "");
+    }
+}
+
+/* Pins need not be FV and LV: they may only say that the source is ready. `init` becomes the best such draft,
+ * and the result is its score. */
+static double find_pin_levels(init_t *init, const sighting_t *seen)
+{
+    unsigned pins[MAX_PINS], choices = 1U << list_pins(seen->port.tested_pins, pins, MAX_PINS);
+    init_t best = init_copy(init);
+    double best_score = 0;
+    for (unsigned i = 0; i < 2 * choices && !best.seen.passed; i++) {
+        init_t trial = init_copy(init);
+        hold_pins(&trial, seen, ~i % choices, i / choices);
+        describe_free_source(&trial, seen);
+        if (trial.seen.passed || score_of(&trial.seen) > CLEARLY_MORE * best_score) {
+            best_score = score_of(&trial.seen);
+            init_adopt(&best, &trial);
+        } else {
+            init_free(&trial);
+        }
+    }
+    init_adopt(init, &best);
+    return best_score;
+}
+
+static void describe_source_with_pins(init_t *init, const sighting_t *seen)
+{
+    init_t held = init_copy(init);
+    held.seen.passed = false;
+    describe_sensor(init, seen);
+    double score = find_sync_pins(init, seen->port.tested_pins);
+    if (score < 1 && !seen->has_video && find_pin_levels(&held, seen) > score) {
+        init_adopt(init, &held);
+        strings_add(&init->needed,
+                    "Perhaps how the source really moves its pins: no steady levels gave intact "
+                    "blocks. The finding below may also be a fault of the firmware.");
+        return;
+    }
+    init_free(&held);
+    if (score == 0 && init->seen.is_receiver_asleep)
+        strings_add(&init->needed,
+                    "What makes the firmware wake the MIPI receiver: it is asleep after the host has "
+                    "asked for the stream, so nothing is captured.");
+    else if (score < 1)
+        strings_add(&init->needed,
+                    "Perhaps the sensor's real size, timing or pins: no wiring of FV and LV gave an intact "
+                    "frame. The finding below may also be a fault of the firmware.");
+}
+
 static void choose_settling_time(init_t *init, sim_time_t start_delay)
 {
     sim_time_t least = CEIL_DIV(start_delay + 5 * TIME_MS, USUAL_SETTLE) * USUAL_SETTLE;
@@ -196,6 +306,7 @@ void init_find_source(init_t *init)
     strings_add(&init->found, "The bus has %u bits%s, and %s drives its clock.", 8 * port->bus_bytes,
                 port->is_big_endian ? " in big-endian order" : "",
                 port->own_clock_hz ? "the bridge" : "the source");
+    init->lead_time = seen.asked_at + seen.start_delay;
     init_set(init, "run.settle=%ld ms", (seen.start_delay + 10 * USUAL_SETTLE) / TIME_MS);
     if (json_find(init->draft, "sensor")) {
         /* its registers decide */
@@ -204,12 +315,7 @@ void init_find_source(init_t *init)
     } else if (!port->tested_pins && !seen.has_video) {
         describe_free_source(init, &seen);
     } else {
-        describe_sensor(init, &seen);
-        if (!find_sync_pins(init, port->tested_pins))
-            strings_add(
-                &init->needed,
-                "Perhaps the sensor's real size, timing or pins: no wiring of FV and LV gave an intact "
-                "frame. The finding below may also be a fault of the firmware.");
+        describe_source_with_pins(init, &seen);
     }
     choose_settling_time(init, seen.start_delay);
 }

@@ -70,18 +70,142 @@ Test(init, a_register_that_is_polled_is_named_and_answered)
     assert_contains(init_copy(0).output, "0x3004");
 }
 
+/* In the copy of fx3-stream, the vendor request 0x17 is then answered with this expression. */
+static void add_vendor_request(const char *action)
+{
+    patch_firmware("main.c", "/* If the buffers do not fit",
+                   string_of("static CyBool_t on_setup(uint32_t first, uint32_t second) { uint8_t data[16];\n"
+                             "if ((first & 0xFFFF) != 0x1740) return CyFalse;\n"
+                             "CyU3PUsbGetEP0Data(16, data, NULL); return %s; }\n/*",
+                             action));
+    patch_firmware("main.c", "Callback(NULL,", "Callback(on_setup,");
+}
+
+static void assert_nothing_needed(outcome_t outcome)
+{
+    cr_assert_null(strstr(outcome.output, "Still needed"), "%s", outcome.output);
+}
+
 Test(init, a_vendor_request_that_starts_the_stream_is_found)
 {
     copy_firmware("fx3-stream");
-    patch_firmware("main.c", "        CyU3PGpifSMStart(START, ALPHA_START);", "");
-    patch_firmware("main.c", "/* If the buffers do not fit",
-                   "static CyBool_t on_setup(uint32_t first, uint32_t second) { uint8_t data[16];\n"
-                   "if ((first & 0xFFFF) != 0x1740) return CyFalse;\n"
-                   "CyU3PUsbGetEP0Data(16, data, NULL); return !CyU3PGpifSMStart(START, ALPHA_START); }\n/*");
-    patch_firmware("main.c", "Callback(NULL,", "Callback(on_setup,");
+    patch_firmware("main.c", "        CyU3PGpifSMStart(START, ALPHA_START);", ";");
+    add_vendor_request("!CyU3PGpifSMStart(START, ALPHA_START)");
     init_copy(0);
     cr_assert_str_eq(string_at(written_scenario(), "host.setup.0.request"), "0x17");
     cr_assert_str_eq(string_at(written_scenario(), "sensor.model"), "stream");
+}
+
+Test(init, pins_that_only_say_that_the_source_is_ready_are_held)
+{
+    copy_firmware("fx3-stream");
+    patch_firmware("source.gpif", "clock internal",
+                   "clock internal\ninput READY gpio 17\ninput PAUSE gpio 20");
+    patch_firmware("source.gpif", "when dma_ready goto", "when dma_ready & READY & !PAUSE goto");
+    compile_tables("source");
+    assert_nothing_needed(init_copy(0));
+    const cJSON *json = written_scenario();
+    cr_assert_str_eq(string_at(json, "sensor.model"), "stream");
+    cr_assert_eq(number_at(json, "board.gpio.17"), 1);
+    cr_assert_eq(number_at(json, "board.gpio.20"), 0);
+}
+
+Test(init, a_running_machine_that_waits_for_a_request_and_then_an_edge_gets_both)
+{
+    copy_firmware("fx3-stream");
+    patch_firmware("source.gpif", "clock internal", "clock internal\ninput SYNC gpio 19");
+    patch_firmware("source.gpif", "    goto AWAIT_BUFFER",
+                   "    goto OFF\nstate OFF\n when firmware & SYNC goto ARMED\n"
+                   "state ARMED\n when !SYNC goto AWAIT_BUFFER");
+    compile_tables("source");
+    add_vendor_request("CyU3PGpifControlSWInput(CyTrue), CyTrue");
+    assert_nothing_needed(init_copy(0));
+    const cJSON *json = written_scenario();
+    cr_assert_str_eq(string_at(json, "host.setup.0.request"), "0x17");
+    cr_assert_eq(number_at(json, "board.gpio.19"), 1);
+    cr_assert_eq(number_at(json, "events.0.pin"), 19);
+    cr_assert_eq(number_at(json, "events.0.level"), 0);
+}
+
+Test(init, firmware_that_is_ready_seconds_after_it_connects_is_waited_for)
+{
+    copy_firmware("fx3-stream");
+    patch_firmware("main.c", "    CyU3PGpifLoad(&CyFxGpifConfig);", "");
+    patch_firmware("main.c", "    CyU3PConnectState(CyTrue, CyTrue);",
+                   "CyU3PConnectState(CyTrue, CyTrue); CyU3PThreadSleep(3000);\n"
+                   "CyU3PGpifLoad(&CyFxGpifConfig); CyU3PGpifSMStart(START, ALPHA_START);");
+    assert_nothing_needed(init_copy(0));
+    cr_assert_str_eq(string_at(written_scenario(), "host.setup.0.for"), "5 s");
+}
+
+/* A copy of fx3-uvc with a sensor of no known kind, and this done each time before it captures. */
+static void copy_camera_that_first_does(const char *code)
+{
+    copy_firmware("fx3-uvc");
+    patch_firmware("sensor.c", "0x90", "0x34");
+    patch_firmware("capture.c", "CyU3PUsbLPMDisable();", string_of("CyU3PUsbLPMDisable(); %s", code));
+}
+
+Test(init, firmware_that_is_seconds_late_to_connect_and_to_capture_gets_the_time)
+{
+    copy_camera_that_first_does("CyU3PThreadSleep(2500);");
+    patch_firmware("main.c", "    start_usb();", "CyU3PThreadSleep(3000); start_usb();");
+    assert_contains(init_copy(0).output, "takes FV on GPIO 29");
+    cr_assert_geq(strtol(string_at(written_scenario(), "run.settle"), NULL, 10), 2500);
+}
+
+Test(init, a_doubt_about_the_wiring_goes_when_the_scenario_passes)
+{
+    copy_camera_that_first_does("");
+    patch_firmware("stream.c", "    capture_next_frame(0);",
+                   "capture_next_frame(0); CyU3PGpifSMControl(CyTrue); CyU3PThreadSleep(400);\n"
+                   "CyU3PGpifSMControl(CyFalse);");
+    outcome_t outcome = init_copy(0);
+    assert_nothing_needed(outcome);
+    cr_assert_null(strstr(outcome.output, "takes FV"), "the trials should all fail:\n%s", outcome.output);
+}
+
+Test(init, firmware_that_never_captures_has_that_under_still_needed)
+{
+    copy_firmware("fx3-stream");
+    patch_firmware("main.c", "    CyU3PGpifLoad(&CyFxGpifConfig);", "");
+    const char *output = init_copy(1).output;
+    assert_contains(output, "Still needed:");
+    assert_contains(strstr(output, "Still needed:"), "What makes the firmware capture");
+}
+
+Test(init, a_mipi_receiver_left_asleep_is_named)
+{
+    copy_camera_that_first_does("CyU3PMipicsiInit();");
+    assert_contains(init_copy(1).output, "What makes the firmware wake the MIPI receiver");
+}
+
+Test(init, headers_in_sibling_folders_are_included_and_one_that_is_nowhere_is_asked_for)
+{
+    copy_firmware("fx3-stream");
+    patch_firmware("main.c", "#include \"config.h\"", "#include \"config.h\"\n#include \"board.h\"");
+    assert_contains(init_copy(3).output, "The header board.h. If");
+    cr_assert(folder_create("common/inc") && folder_create("parts"));
+    write_text("common/inc/board.h", "#include <Clocks.h>\n");
+    write_text("parts/clocks.h", "\n");
+    assert_contains(string_at(run_copy("").report, "findings.0.advice"), "board.h in ../common/inc,");
+    init_copy(0);
+    cr_assert_str_eq(string_at(written_scenario(), "firmware.include.0"), "common/inc");
+    cr_assert_str_eq(string_at(written_scenario(), "firmware.include.1"), "parts");
+}
+
+Test(init, a_file_that_adds_to_the_api_is_no_stray_and_one_that_repeats_it_is)
+{
+    copy_firmware("fx3-stream");
+    write_text("firmware/heap.c", "void *CyU3PMemAlloc(unsigned size) { return unknown; }\n");
+    write_text("firmware/notes.c", "if (CyU3PSpiExchange(0)) { this was never C }\n");
+    patch_firmware("main.c", "    (void)unused;", "if (unused) CyU3PSpiExchange(0);");
+    init_copy(0);
+    cr_assert_eq(cJSON_GetArraySize(json_find(written_scenario(), "firmware.exclude")), 2);
+    remove("firmware/notes.c");
+    write_text("firmware/extra.c", "int\nCyU3PSpiExchange (int word /* (any */)\n{ return NO_SUCH_BIT; }\n");
+    assert_contains(init_copy(3).output, "NO_SUCH_BIT");
+    cr_assert_null(json_find(written_scenario(), "firmware.exclude"));
 }
 
 Test(init, a_slave_fifo_gets_the_master_that_its_watermark_is_for)
