@@ -114,6 +114,8 @@ static double score_of(const sighting_t *seen)
 static double find_sync_pins(init_t *init, uint64_t tested)
 {
     unsigned pins[MAX_PINS + 1], count = list_pins(tested, pins, MAX_PINS);
+    if (count == 0)
+        return 0;
     if (count == 1) /* the other goes to a pin that nothing looks at */
         pins[count++] = pins[0] == 29 ? 28 : 29;
     cJSON *plain = cJSON_Duplicate(init->draft, true);
@@ -262,12 +264,27 @@ static double find_pin_levels(init_t *init, const sighting_t *seen)
     return best_score;
 }
 
+/* Firmware may be busy for a while after it starts capturing, and then no wiring looks right. */
+static double find_sync_pins_patiently(init_t *init, const sighting_t *seen)
+{
+    init_t patient = init_copy(init);
+    init_set(&patient, "run.settle=%ld ms", (seen->start_delay + AMPLE_SETTLE) / TIME_MS);
+    double score = find_sync_pins(init, seen->port.tested_pins);
+    double later = score < 1 ? find_sync_pins(&patient, seen->port.tested_pins) : 0;
+    if (later < 1 && later <= CLEARLY_MORE * score) {
+        init_free(&patient);
+        return score;
+    }
+    init_adopt(init, &patient);
+    return later;
+}
+
 static void describe_source_with_pins(init_t *init, const sighting_t *seen)
 {
     init_t held = init_copy(init);
     held.seen.passed = false;
     describe_sensor(init, seen);
-    double score = find_sync_pins(init, seen->port.tested_pins);
+    double score = find_sync_pins_patiently(init, seen);
     if (score < 1 && !seen->has_video && find_pin_levels(&held, seen) > score) {
         init_adopt(init, &held);
         strings_add(&init->needed,

@@ -154,15 +154,18 @@ Test(init, firmware_that_is_seconds_late_to_connect_and_to_capture_gets_the_time
     cr_assert_geq(strtol(string_at(written_scenario(), "run.settle"), NULL, 10), 2500);
 }
 
-Test(init, a_doubt_about_the_wiring_goes_when_the_scenario_passes)
+Test(init, firmware_that_is_busy_after_it_starts_capturing_gets_its_pins_and_no_doubt)
 {
     copy_camera_that_first_does("");
+    patch_firmware("capture.gpif", "LV gpio 28", "LV gpio 17");
+    patch_firmware("capture.gpif", "FV gpio 29", "FV gpio 18");
+    compile_tables("capture");
     patch_firmware("stream.c", "    capture_next_frame(0);",
                    "capture_next_frame(0); CyU3PGpifSMControl(CyTrue); CyU3PThreadSleep(400);\n"
                    "CyU3PGpifSMControl(CyFalse);");
-    outcome_t outcome = init_copy(0);
-    assert_nothing_needed(outcome);
-    cr_assert_null(strstr(outcome.output, "takes FV"), "the trials should all fail:\n%s", outcome.output);
+    assert_nothing_needed(init_copy(0));
+    cr_assert_eq(number_at(written_scenario(), "sensor.fv_gpio"), 18);
+    cr_assert_eq(number_at(written_scenario(), "sensor.lv_gpio"), 17);
 }
 
 Test(init, firmware_that_never_captures_has_that_under_still_needed)

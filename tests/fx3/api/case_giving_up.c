@@ -37,6 +37,8 @@ void test_case(void)
 {
     uint32_t levels = 0;
     CyU3PGpioGetIOValues(&levels, NULL);
-    for (uint32_t status = make_call(levels % 16); status != CY_U3P_SUCCESS;)
+    if (make_call(levels % 16) == CY_U3P_SUCCESS)
+        return;
+    for (;;)
         CyU3PThreadSleep(100);
 }
