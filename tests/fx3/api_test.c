@@ -63,7 +63,7 @@ Test(api, clocks_the_heap_map_bad_pointers_and_registers)
     outcome_t outcome = check_case("system", "");
     assert_contains(string_at(outcome.report, "warnings.0.message"),
                     "CyU3PMemCmp was given the address 0x205C");
-    assert_contains(string_at(outcome.report, "warnings.2.message"), "the register at 0xE0000800");
+    assert_contains(string_at(outcome.report, "warnings.2.message"), "the register at 0xE0000000");
 }
 
 Test(api, a_warm_reset_keeps_ram_and_a_cold_one_or_the_watchdog_does_not)
@@ -82,6 +82,16 @@ Test(api, gpif_loading_switching_counters_comparators_and_errors)
 {
     outcome_t outcome = check_case("port", "'board': { 'gpio': { '19': 1 } }");
     assert_contains(string_at(outcome.report, "warnings.0.message"), "belongs to thread 3");
+}
+
+Test(api, the_state_shows_its_mirror_bits_and_a_switch_ignores_them)
+{
+    check_case("mirrors", "");
+}
+
+Test(api, inline_assembly_masks_interrupts)
+{
+    check_case("assembly", "");
 }
 
 Test(api, gpio_levels_interrupts_and_timers)
@@ -103,6 +113,21 @@ Test(api, spi_in_both_modes_and_its_flash)
     check_case("spi", "");
 }
 
+Test(api, spi_through_its_registers)
+{
+    outcome_t outcome = check_case("spi_registers", "");
+    cr_assert_null(json_find(outcome.report, "warnings.0"), "%s", outcome.output);
+}
+
+Test(api, a_uart_driver_of_the_firmwares_own)
+{
+    outcome_t outcome =
+        run_case("uart_registers", "'host': { 'driver': 'none' }, 'events': [{ 'at': '50 ms', "
+                                   "'do': 'uart_input', 'text': 'typed' }]");
+    cr_assert_str_eq(outcome.uart, "by word, by DMA, checked\n", "%s", outcome.uart);
+    cr_assert_null(json_find(outcome.report, "warnings.0"), "%s", outcome.output);
+}
+
 Test(api, the_uart_in_both_modes_and_debug_output)
 {
     outcome_t outcome = run_case(
@@ -122,11 +147,47 @@ Test(api, the_cx3_captures_a_frame_while_its_receiver_is_awake)
     check_case("mipi", "'sensor': { 'width': 64, 'height': 20, 'bus_bits': 16 }");
 }
 
+Test(api, the_cx3_has_24_data_lines_and_a_receiver_left_asleep_is_named)
+{
+    run_case("wide_mipi", "'sensor': { 'model': 'stream', 'width': 3072, 'height': 4, 'format': 'mono8', "
+                          "'bus_bits': 24, 'waits': true }");
+    const char *rerun = "run case.json --set run={'frames':2} --report report.json";
+    outcome_t asleep = camsim("%s", rerun);
+    assert_only_cause(asleep, "no_sensor_data");
+    assert_contains(string_at(asleep.report, "findings.0.message"), "the MIPI receiver is asleep");
+    outcome_t awake = camsim("%s --set board.gpio.0=1", rerun);
+    assert_status(awake, 0);
+}
+
 Test(api, firmware_moves_the_picture_by_sockets_and_by_copying)
 {
     outcome_t outcome = check_case("capture", "'sensor': { 'width': 1600, 'height': 18, 'bus_bits': 32, "
                                               "'pclk': '96 MHz', 'line_clocks': 960, 'frame_lines': 100 }");
     assert_number(outcome, "throughput.bytes_per_s", 100 * (4 + 512) / 0.4);
+}
+
+Test(api, firmware_that_gives_up_is_told_which_call_failed_and_why)
+{
+    static const struct {
+        const char *call, *reason;
+    } failures[] = {{"CyU3PGpifSMStart", "no state machine has been loaded"},
+                    {"CyU3PPibInit", "divider must be 2 to 1024"},
+                    {"CyU3PGpioSetValue", "has not been configured"},
+                    {"CyU3PI2cSetConfig", "CyU3PI2cInit must come first"},
+                    {"CyU3PSpiTransmitWords", "CyU3PSpiSetConfig must come first"},
+                    {"CyU3PUartInit", "started already"},
+                    {"CyU3PUsbSetEpNak", "CyU3PUsbStart must come first"},
+                    {"CyU3PMipicsiWakeup", "CyU3PMipicsiInit must come first"},
+                    {"CyU3PThreadCreate", "from 0 to 31"},
+                    {"CyU3PTimerCreate", "at least one tick"}};
+    for (unsigned i = 0; i < COUNT_OF(failures); i++) {
+        outcome_t outcome =
+            try_case("giving_up", string_of("'board': { 'gpio': { '0': %u, '1': %u, '2': %u, '3': %u } }",
+                                            i & 1, i >> 1 & 1, i >> 2 & 1, i >> 3));
+        const char *message = string_at(outcome.report, "findings.0.message");
+        assert_contains(message, string_of("%s at case_giving_up.c:", failures[i].call));
+        assert_contains(message, failures[i].reason);
+    }
 }
 
 Test(api, what_is_left_out_or_cannot_work_ends_the_run_with_its_reason)

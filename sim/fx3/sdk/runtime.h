@@ -15,15 +15,17 @@
 #include "firmware/cpu.h"
 #include "fx3/gpif/machine.h"
 #include "fx3/sdk/costs.h"
+#include "fx3/sdk/serial_port.h"
 #include "fx3/usb_block.h"
 #include "parts/flash.h"
 #include "sensor/sensor.h"
 
-#define GPIO_PINS    61
-#define MAX_TIMERS   64
-#define MAX_POOLS    16
-#define UART_ENDLESS 0xFFFFFFFFU
-#define MAX_CHANNELS 48
+#define GPIO_PINS      61
+#define MAX_TIMERS     64
+#define MAX_POOLS      16
+#define UART_ENDLESS   0xFFFFFFFFU
+#define MAX_CHANNELS   48
+#define MIPI_BUS_BYTES 3U
 
 /* In a kernel object that has been created. One that a warm reset left in RAM does not count. */
 #define CREATED_MARK (0x4F424A21U + sdk->resets)
@@ -108,14 +110,6 @@ typedef struct {
     gpio_pin_t pins[GPIO_PINS];
 } gpio_driver_t;
 
-/* A serial block's DMA mode: it moves a byte each time that the timer fires, until a socket has none or no
- * room. */
-typedef struct {
-    sched_timer_t timer;
-    sim_time_t byte_time;
-    uint32_t to_send, to_receive;
-} serial_pump_t;
-
 typedef struct {
     bool started, is_dma, has_failed;
     uint32_t bit_rate;
@@ -132,6 +126,7 @@ typedef struct {
     CyU3PSpiConfig_t config;
     CyU3PSpiIntrCb_t callback;
     serial_pump_t pump;
+    serial_port_t port;
 } spi_driver_t;
 
 typedef struct {
@@ -143,8 +138,7 @@ typedef struct {
     text_t incoming;
     size_t arrived;
     sched_timer_t arrival;
-    uint8_t fifo[32];
-    unsigned fifo_count;
+    serial_port_t port;
 } uart_driver_t;
 
 typedef struct {
@@ -166,7 +160,7 @@ typedef struct {
 } debug_driver_t;
 
 typedef struct {
-    bool started, is_awake;
+    bool started, is_awake, is_on_the_bus;
     CyU3PMipicsiCfg_t config;
 } mipi_driver_t;
 
@@ -277,8 +271,16 @@ bool registers_reset(cpu_t *cpu);
 _Noreturn void sdk_not_modelled(const char *what);
 uint32_t sdk_source_hz(CyU3PSysClockSrc_t source);
 
-/* Returns `status`, and keeps the reason for the findings. */
+/* Returns `status`, and keeps the reason for the findings. Only the latest is kept, so it is not for what
+ * sound firmware meets all the time, such as a time-out or stopping what is stopped. */
 CyU3PReturnStatus_t sdk_refuse(CyU3PReturnStatus_t status, const char *reason);
+
+#define GIVEN_NULL    "it was given a null pointer"
+#define STARTED_TWICE "the block has been started already"
+#define USB_IS_OFF    "CyU3PUsbStart must come first"
+#define NO_WAITING    "the block's lock cannot be awaited in an interrupt or a timer function"
+#define IN_USE        "the handle is null, or its object has not been destroyed"
+#define NO_SUCH_PIN   "the pins are numbered from 0 to 60"
 
 /* Enters a failure in the ledger, and returns 0 for it. */
 uint32_t sdk_alloc(heap_t *heap, uint32_t size);
@@ -358,6 +360,7 @@ void serial_power_on(void);
 void serial_driver_start(void);
 CyU3PReturnStatus_t serial_init(bool *started, bool has_pins);
 CyU3PReturnStatus_t serial_deinit(bool *started, serial_pump_t *pump);
+bool serial_call_handler(const serial_port_t *port); /* false if the driver's queue is full */
 void serial_start_pump(serial_pump_t *pump);
 bool serial_take(uint16_t id, uint8_t *byte);
 bool serial_has_room(uint16_t id);
