@@ -14,7 +14,7 @@
 #endif
 
 #define IS_PERIODIC     (TRANSFER_TYPE != 2)
-#define BURSTS          (TRANSFER_TYPE == 1 ? BURSTS_PER_INTERVAL : 1)
+#define BURSTS          (1 + (TRANSFER_TYPE == 1) * (BURSTS_PER_INTERVAL - 1))
 #define RESERVED        (IS_PERIODIC * BURSTS * BURST_LENGTH * 4) /* in an interval, in units of 256 bytes */
 #define ENDPOINT        (TRANSFER_TYPE == 1 ? 0x83 : 0x81)        /* only 3 and 7 take several bursts */
 #define STACK_SIZE      2048

@@ -56,6 +56,7 @@ typedef enum {
     CLUE_EARLY_FRAME_MARK, /* in mid-frame, the frame id toggled; or EOF was set, and `actual` is 1 */
     CLUE_HEADER_LENGTH,    /* a header says that it has `actual` bytes, and has `expected` */
     CLUE_ERROR_BIT,
+    CLUE_SMALL_PACKETS,       /* a buffer is cut into packets of `actual` bytes, not of `expected` */
     CLUE_ENDPOINTS_LOCKED,    /* by a reset of the channel while endpoint `actual` was sending */
     CLUE_ODD_LINE,            /* the sensor gave a line `actual` bytes, not `expected` */
     CLUE_ODD_FRAME,           /* the same in lines */

@@ -141,6 +141,10 @@ static usb_reply_t on_in(void *device, uint8_t address, usb_packet_t *packet)
     if (reply != USB_REPLY_OK)
         return reply;
     packet->length = MIN(dma_room(socket), packet_size(usb, endpoint));
+    if (packet->is_of_the_stream && endpoint->is_bulk &&
+        packet->length < MIN(dma_room(socket), usb_bulk_packet_size(usb->speed)))
+        ledger_note(&usb->dma->sim->ledger,
+                    (clue_t){CLUE_SMALL_PACKETS, packet->length, usb_bulk_packet_size(usb->speed)});
     packet->bytes = dma_read(socket, packet->length, packet->is_of_the_stream ? packet->origins : NULL,
                              &packet->picture_bytes);
     note_packet(usb, endpoint, packet->length);

@@ -124,6 +124,8 @@ static int spoilt_in_host(diagnosis_t *diagnosis, int32_t number)
         return record(diagnosis, evidence_gather(diagnosis, number), INCIDENT_APPLICATION);
     if (diagnosis->rig->host.stream.damaged_at > since)
         return open_incident(diagnosis, number, INCIDENT_LINK_FAILED, CLUE_COMMIT_REFUSED);
+    if (asked && clue_since(diagnosis, CLUE_SMALL_PACKETS, since))
+        return open_incident(diagnosis, number, INCIDENT_SMALL_PACKETS, CLUE_SMALL_PACKETS);
     if (diagnosis->old_data_at > frame->started_at)
         return open_incident(diagnosis, number, INCIDENT_OLD_DATA, CLUE_COMMIT_REFUSED);
     if (clue_since(diagnosis, CLUE_BUS_WIDTH, since))
@@ -278,7 +280,9 @@ static int classify_drop(diagnosis_t *diagnosis, origin_t bytes, drop_reason_t r
     /* A machine that waits for a ready socket lets words pass, where another would push and lose them. */
     const ring_t *ring = &diagnosis->rig->ring;
     const sensor_mode_t *mode = tally_mode(tally, &tally->frames[frame]);
-    if (reason == DROP_NOT_TAKEN && ring->used.value == ring->count)
+    bool was_just_freed =
+        reason == DROP_BUFFER_SWITCH && ring->count > 2 * ring->groups && ring->used.value + 1 >= ring->count;
+    if (was_just_freed || (reason == DROP_NOT_TAKEN && ring->used.value == ring->count))
         return open_overflow(diagnosis, frame);
     if (reason == DROP_NOT_TAKEN && bytes.offset % image_line_bytes(&mode->shape) == 0)
         return open_incident(diagnosis, frame, INCIDENT_LINE_BLANKING, CLUE_MID_FRAME_INTERRUPT);

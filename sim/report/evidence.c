@@ -123,6 +123,8 @@ incident_kind_t evidence_why_the_ring_is_full(const diagnosis_t *diagnosis, cons
     const host_t *host = &diagnosis->rig->host;
     if (evidence_of_lock_up(diagnosis))
         return INCIDENT_LOCKED_UP;
+    if (host->mode && diagnosis->clue_times[CLUE_SMALL_PACKETS] > diagnosis->rig->link.reset_at)
+        return INCIDENT_SMALL_PACKETS;
     if (host->has_stopped)
         return host->mode && !host->u3v && host->stop_reason == STOP_REQUESTED ? INCIDENT_OLD_DATA
                                                                                : INCIDENT_HOST_STOPPED;

@@ -482,6 +482,7 @@ static const struct {
     [INCIDENT_APPLICATION] = {CAUSE_HOST_BACKPRESSURE, explain_application},
     [INCIDENT_ODD_SENSOR] = {CAUSE_FRAME_SIZE_MISMATCH, odd_sensor},
     [INCIDENT_OLD_DATA] = {CAUSE_FIRMWARE_FAULT, explain_old_data},
+    [INCIDENT_SMALL_PACKETS] = {CAUSE_FIRMWARE_FAULT, explain_small_packets},
     [INCIDENT_LOCKED_UP] = {CAUSE_FIRMWARE_FAULT, explain_locked_up},
     [INCIDENT_BRIDGE_CLOCK] = {CAUSE_FIRMWARE_FAULT, bridge_clock},
     [INCIDENT_FLAGS] = {CAUSE_FLAG_MISMATCH, flags_too_late},

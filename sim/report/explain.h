@@ -48,6 +48,7 @@ void explain_link_failed(const subject_t *s);
 void explain_application(const subject_t *s);
 void explain_old_data(const subject_t *s);
 void explain_locked_up(const subject_t *s);
+void explain_small_packets(const subject_t *s);
 void explain_low_power(const subject_t *s);
 void explain_host_stopped(const subject_t *s);
 void explain_suspended(const subject_t *s);

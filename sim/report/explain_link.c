@@ -130,3 +130,14 @@ void explain_locked_up(const subject_t *s)
     tell_source(s, s->diagnosis->locked_up_by);
     text_add(s->advice, "Call CyU3PUsbSetEpNak and wait 125 us before the reset.");
 }
+
+void explain_small_packets(const subject_t *s)
+{
+    const clue_t *clue = &s->diagnosis->clues[CLUE_SMALL_PACKETS];
+    text_add(
+        s->message,
+        "The endpoint is set up for packets of %lu bytes, where %s has %lu, so each one ends a transfer.",
+        clue->actual, usb_speed_title(s->rig->link.speed), clue->expected);
+    text_add(s->advice,
+             "Choose the packet size after the host has configured the camera, when the speed is known.");
+}

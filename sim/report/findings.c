@@ -236,7 +236,7 @@ static void explain_silent_sensor(finding_t *finding, const diagnosis_t *diagnos
         text_add(&finding->advice, "Make run.time longer than a frame, or give run.frames.");
         return;
     }
-    if (!scenario->frames) {
+    if (!scenario->frames && !rig->sensor.is_gated) {
         text_add(&finding->message, "The host asked for the stream, and got no data in %s.",
                  show_time(scenario->time).text);
         tell_refusal(finding, rig);

@@ -116,6 +116,12 @@ Test(planted_bugs, what_the_sdk_refuses_is_refused_with_the_reason)
     assert_contains(string_at(run_copy("").report, "findings.0.message"), "each of the three speeds");
 }
 
+Test(planted_bugs, packets_of_the_wrong_speed_are_named)
+{
+    assert_diagnosis("capture.c", "1024, .burstLen = BURST_LENGTH", "512, .burstLen = 1", "",
+                     "firmware_fault", "packets of 512 bytes");
+}
+
 Test(planted_bugs, what_the_drivers_refuse_is_refused)
 {
     assert_diagnosis("requests.c", "case GET_MAX:", "", "", "firmware_fault", "stalled GET_MAX");

@@ -105,10 +105,9 @@ Test(sweep, a_point_that_crashes_or_cannot_run_does_not_end_it)
     patch_firmware("main.c", "    start_gpio();",
                    "extern int raise(int);\n#if FATE == 1\n*(volatile int *)8 = 0;\n#elif FATE == "
                    "2\nraise(9);\n#elif FATE == 3\n#error\n#endif\nstart_gpio();");
-    outcome_t sweep =
-        camsim("sweep " STALL " --set firmware.source=%s/firmware --vary sensor.line_clocks=4000,100 --vary "
-                              "firmware.defines.FATE=1,2,3,4 --csv out.csv",
-               getcwd((char[4096]){0}, 4096));
+    outcome_t sweep = camsim("sweep %s --set firmware.source=%s/firmware %s --csv out.csv", STALL,
+                             getcwd((char[4096]){0}, 4096),
+                             "--vary sensor.line_clocks=4000,100 --vary firmware.defines.FATE=1,2,3,4");
     assert_status(sweep, 3);
     const char *csv = contents_of("out.csv")->chars;
     cr_assert_eq(count_of(csv, ",error,"), 7, "%s", csv);
@@ -118,8 +117,8 @@ Test(sweep, a_point_that_crashes_or_cannot_run_does_not_end_it)
 
 Test(sweep, a_users_text_stays_text)
 {
-    outcome_t sweep = camsim("sweep " STALL " --set run.frames=4 --set expect={} --vary "
-                                            "description==1+1,<b>&,'a,b' --csv out.csv --html out.html");
+    outcome_t sweep =
+        camsim("sweep %s --vary description==1+1,<b>&,'a,b' --csv out.csv --html out.html", STALL);
     assert_status(sweep, 0);
     assert_contains(contents_of("out.csv")->chars, "\n0,'=1+1,pass");
     assert_contains(contents_of("out.csv")->chars, "\n2,\"\"\"a,b\"\"\",pass");

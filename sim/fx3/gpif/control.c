@@ -90,10 +90,8 @@ static unsigned without_mirror_bits(const gpif_t *gpif, unsigned state)
 /* The CPU sees the inputs that choose a mirror in the state's top bits. */
 static uint32_t visible_state(const gpif_t *gpif)
 {
-    uint32_t state = gpif->state, inputs = gpif->tables.registers[GPIF_BUS_CONFIG2];
-    for (unsigned i = 0; (gpif->running || gpif->paused) && i < mirror_count(gpif); i++)
-        state |= (gpif_lambdas(gpif, gpif->betas) >> (inputs >> (24 - 8 * i) & 0x1F) & 1) << (7 - i);
-    return state;
+    return gpif->running || gpif->paused ? gpif_slot_of_state(gpif, gpif_lambdas(gpif, gpif->betas))
+                                         : gpif->state;
 }
 
 uint32_t gpif_read_register(const gpif_t *gpif, unsigned index)

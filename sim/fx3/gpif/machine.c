@@ -121,7 +121,7 @@ static void watch_comparators(gpif_t *gpif, uint32_t lambdas)
 }
 
 /* With mirror states, the top bits of the slot are inputs. */
-static unsigned slot_of_state(const gpif_t *gpif, uint32_t lambdas)
+unsigned gpif_slot_of_state(const gpif_t *gpif, uint32_t lambdas)
 {
     uint32_t mirrors = gpif->tables.registers[GPIF_BUS_CONFIG2];
     unsigned slot = gpif->state;
@@ -182,7 +182,7 @@ static bool take_exit(gpif_t *gpif, uint32_t lambdas)
     const gpif_descriptor_t *current = gpif->current;
     bool may_leave = !current || gpif->age >= current->repeat;
     unsigned side = current && !test(gpif, 0, lambdas);
-    const gpif_descriptor_t *next = &gpif->exits[slot_of_state(gpif, lambdas)][side];
+    const gpif_descriptor_t *next = &gpif->exits[gpif_slot_of_state(gpif, lambdas)][side];
     bool leaves = may_leave && (side == 0 || test(gpif, 1, lambdas));
     if (leaves && !next->valid)
         report_error(gpif, ERROR_INVALID_STATE);

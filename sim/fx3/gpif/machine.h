@@ -120,3 +120,6 @@ void gpif_arm_errors(gpif_t *gpif, bool armed);
 
 /* Returns and clears the GPIF_INTERRUPT_* bits. */
 uint32_t gpif_take_interrupts(gpif_t *gpif);
+
+/* The state with the inputs that choose its mirror. */
+unsigned gpif_slot_of_state(const gpif_t *gpif, uint32_t lambdas);
