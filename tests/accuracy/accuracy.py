@@ -28,7 +28,7 @@ SHORTHANDS = {
     "m": "firmware.defines.BURSTS_PER_INTERVAL={}",
 }
 
-FIGURES: dict[str, Callable[[Any], float]] = {
+FIGURES: dict[str, Callable[[Any], Any]] = {
     "KiB/s": lambda report: report["throughput"]["bytes_per_s"] / 1024,
     "MB/s": lambda report: report["throughput"]["bytes_per_s"] / 1e6,
     "frames/s": lambda report: report["frames"]["per_s"],
@@ -83,7 +83,7 @@ def simulate(camsim: str, group: Group, row: Row) -> None:
         done = subprocess.run(command + [f"--set={o}" for o in row.overrides], capture_output=True, text=True)
         if done.returncode > 1:
             sys.exit(f"{row.name} did not run:\n{done.stdout}{done.stderr}")
-        row.simulated = FIGURES[group.figure](json.loads(report.read_text()))
+        row.simulated = float(FIGURES[group.figure](json.loads(report.read_text())))
 
 
 def show(number: float) -> str:
