@@ -7,7 +7,7 @@ typedef struct {
     unsigned width, height, bus_bytes, megahertz, line_clocks, frame_lines;
     unsigned buffer_size, count;
     const char *speed;
-    double link_rate; /* bytes a microsecond: 1024 in 2.156 us; 13 x 512 in 125 us */
+    double link_rate; /* bytes a microsecond: 1024 in 2.156 us; 11 x 512 in 125 us, as AN4053 measured */
 } camera_t;
 
 static const camera_t hd = {1280, 720, 1, 96, 4000, 800, 16384, 4, "super", 474.9};
@@ -81,7 +81,7 @@ Test(stall, also_with_other_buffers_buses_and_speeds)
 {
     check_threshold(&(camera_t){1280, 720, 1, 96, 4000, 800, 8192, 12, "super", 474.9});
     check_threshold(&(camera_t){1920, 1080, 4, 50, 1100, 1125, 32768, 3, "super", 474.9});
-    check_threshold(&(camera_t){640, 480, 2, 12, 800, 525, 16384, 2, "high", 53.248});
+    check_threshold(&(camera_t){640, 480, 2, 12, 800, 525, 16384, 2, "high", 45.056});
 }
 
 Test(stall, the_advice_works)

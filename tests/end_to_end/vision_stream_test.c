@@ -125,10 +125,11 @@ Test(vision_stream, a_stall_loses_a_frame_where_the_buffers_and_the_line_rate_sa
         assert_number(lost, "frames.intact", 2);
         assert_number(lost, "u3v.overrun_trailers", 1);
         assert_number(lost, "findings.0.frame", 1);
-        /* The overflow comes when the last free buffer and the FIFO of 2,048 bytes are full. */
+        /* The overflow comes when the last free buffer and the FIFO of 2,048 bytes are full. At the stall, up
+         * to two were taken: one on the wire, and one filling. */
         cr_assert_eq((long)number_at(lost.report, "findings.0.offset") % 16384, 2048);
         cr_assert_float_eq(number_at(lost.report, "findings.0.line"),
-                           100 + (buffers - 0.5) * buffer_time / LINE_TIME, buffer_time / LINE_TIME + 1);
+                           100 + (buffers - 1) * buffer_time / LINE_TIME, buffer_time / LINE_TIME + 1);
         assert_status(stall(width, buffers, number_at(lost.report, "findings.0.survivable_ns") / 1e9), 0);
     }
 }
