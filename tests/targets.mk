@@ -58,6 +58,11 @@ check-format:
 format:
 	clang-format -i $(C_FILES)
 
+# What sdcc's keywords mean to a compiler that lacks them.
+tidy/firmware-under-test/fx2lp-% tidy/tests/fx2lp/firmware/% tidy/tests/bench/checksum.c: TEST_FLAGS += -DCASE=0 \
+    -Ifirmware-under-test/fx2lp-ibis5 -D__xdata= -D__code= '-D__at(address)=' \
+    '-D__interrupt(number)=' '-D__sfr=extern volatile unsigned char' '-D__sbit=extern volatile _Bool'
+
 tidy/%: %
 	found=$$(clang-tidy --quiet $< -- $(STANDARD) $(INCLUDES) $(TEST_FLAGS) 2>&1) || { echo "$$found"; exit 1; }
 
@@ -87,7 +92,8 @@ $(BUILD)/rv32/crosslinku-u3v.elf: $(wildcard $(U3V)/*.[ch] $(U3V)/rv32/* $(BSP)/
 
 bench:
 	@$(MAKE) $(SUBMAKE) deps GROUPS='build viewer bench'
-	@$(MAKE) $(SUBMAKE) --silent $(CAMSIM) $(VIEWER) $(addprefix $(BUILD)/bench/,bench copy_floor_720p copy_floor_1080p bare_path bare_blocks)
+	@$(MAKE) $(SUBMAKE) --silent $(CAMSIM) $(VIEWER) $(addprefix $(BUILD)/bench/,bench copy_floor_720p copy_floor_1080p bare_path bare_blocks \
+	    bare_core checksum.ihx)
 	@$(BUILD)/bench/bench $(CAMSIM) tests/bench $(BUILD)/bench
 	@echo
 	@xvfb-run -a -s '-screen 0 1280x900x24 -nolisten tcp' $(CAMSIM) view tests/bench/720p30.json --screenshot /dev/null 2>&1 >/dev/null
@@ -99,6 +105,14 @@ $(BUILD)/bench/bench: tests/bench/bench.c
 $(BUILD)/bench/copy_floor_%p: tests/bench/copy_floor.c
 	@mkdir -p $(@D)
 	$(CC) $(STANDARD) $(FLOOR_FLAGS) -DPIXELS='($* * $* * 16 / 9)' -o $@ $<
+
+$(BUILD)/bench/bare_core: $(call objects_of,tests/bench/bare_core.c $(addprefix sim/,fx2lp/mcs51.c firmware/program.c \
+                          core/files.c core/text.c core/util.c))
+	$(CC) $(CFLAGS) -o $@ $^ -lm
+
+$(BUILD)/bench/checksum.ihx: tests/bench/checksum.c
+	@mkdir -p $(@D)
+	sdcc -mmcs51 -o $(@D)/ $<
 
 $(BUILD)/bench/bare_path: tests/bench/bare_path.sv tests/bench/bare_path.cpp
 	@mkdir -p $(@D)

@@ -6,6 +6,7 @@
 
 #include "cli/cli.h"
 #include "core/files.h"
+#include "fx2lp/waveform.h"
 #include "fx3/gpif/design.h"
 
 #define MAX_INPUT_BYTES ((size_t)4 * 1024 * 1024)
@@ -13,7 +14,8 @@
 static const char help[] =
     "Usage: camsim gpif compile MACHINE.gpif [-o HEADER.h]\n"
     "       camsim gpif decode HEADER.h [--dot] [-D NAME[=VALUE]]... [-o FILE]\n"
-    "Turns a GPIF II state machine in text into the header that CyU3PGpifLoad takes, and back.\n\n"
+    "Turns a GPIF II state machine in text into the header that CyU3PGpifLoad takes, and back.\n"
+    "decode also reads FX2LP waveforms: the C file of GPIF Designer, or the descriptors' bytes.\n\n"
     "  -o, --output FILE   write there instead of to standard output\n"
     "  --dot               decode to a Graphviz graph\n"
     "  -D, --define NAME   a macro for the header's #if lines\n\n"
@@ -63,12 +65,16 @@ static exit_status_t convert(job_t *job, char **words, int count)
     job->input = words[1];
     if (!file_read(job->input, MAX_INPUT_BYTES, &job->source))
         return complain("%s: cannot be read: %s.", job->input, strerror(errno));
-    if (strlen(job->source.chars) != job->source.length)
+    uint8_t waveforms[WAVEFORM_COUNT * WAVEFORM_BYTES];
+    unsigned found =
+        action && !strstr(job->source.chars, "CyU3PGpif") ? waveforms_find(&job->source, waveforms) : 0;
+    if (!found && strlen(job->source.chars) != job->source.length)
         return complain("%s: this is not a text file. Save it as UTF-8.", job->input);
     if (job->output && is_same_file(job->output, job->input))
         return complain("-o %s would overwrite the input. Name another file.", job->output);
 
-    exit_status_t status = action ? decode(job) : compile(job);
+    waveforms_write(waveforms, found, job->dot && found, &job->result);
+    exit_status_t status = found ? EXIT_PASSED : action ? decode(job) : compile(job);
     if (status == EXIT_PASSED && !job->output)
         fputs(job->result.chars, stdout);
     else if (status == EXIT_PASSED && !file_write(job->output, job->result.chars, job->result.length))

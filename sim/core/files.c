@@ -130,14 +130,11 @@ bool folder_list(const char *folder, strings_t *paths)
 
 void folder_remove(const char *folder)
 {
-    strings_t names = {0};
-    folder_list(folder, &names);
-    for (size_t i = 0; i < names.count; i++) {
-        char *path = must_format("%s/%s", folder, names.items[i]);
-        unlink(path);
-        free(path);
-    }
-    strings_free(&names);
+    DIR *entries = opendir(folder);
+    for (const struct dirent *entry; entries && (entry = readdir(entries));)
+        unlinkat(dirfd(entries), entry->d_name, 0);
+    if (entries)
+        closedir(entries);
     rmdir(folder);
 }
 

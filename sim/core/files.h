@@ -17,7 +17,7 @@ bool folder_create(const char *path); /* with its parents */
 /* Adds the paths, relative to `folder` and sorted, of the files in and below it. Hidden ones are left out. */
 bool folder_list(const char *folder, strings_t *paths);
 
-/* Removes a folder that holds nothing but files. */
+/* Removes a folder that holds nothing but files and links. It never follows a link. */
 void folder_remove(const char *folder);
 
 const char *path_name(const char *path);

@@ -6,6 +6,7 @@
 
 typedef enum {
     DROP_NOT_SENT,        /* the sensor cut the line or the frame short */
+    DROP_NOT_ASKED_FOR,   /* it sends each line on request, and got none */
     DROP_CAPTURE_OFF,     /* the capture logic was stopped */
     DROP_NOT_TAKEN,       /* it was running, and let the word pass */
     DROP_BUS_WIDTH,       /* the byte came on a data line that is not read */
@@ -61,6 +62,7 @@ typedef enum {
     CLUE_ODD_LINE,            /* the sensor gave a line `actual` bytes, not `expected` */
     CLUE_ODD_FRAME,           /* the same in lines */
     CLUE_SENSOR_STOPPED,      /* in mid-frame */
+    CLUE_SENSOR_MUTED,        /* by the value `expected` in its register `actual` */
     CLUE_BRIDGE_TOO_SLOW,     /* it stores `actual` words a second at most */
     CLUE_BLANKING_STORED,     /* a word from after line `actual` went into a buffer */
     CLUE_MID_FRAME_INTERRUPT, /* of the capture logic, `actual` bytes of picture after the one before */

@@ -45,4 +45,7 @@ void sim_warn(sim_t *sim, uintptr_t address, const char *format, ...)
     va_start(arguments, format);
     vsnprintf(warning->message, sizeof warning->message, format, arguments);
     va_end(arguments);
+    for (const warning_t *earlier = sim->warnings; earlier < warning; earlier++)
+        if (earlier->address == address && strcmp(earlier->message, warning->message) == 0)
+            sim->warning_count = (unsigned)(warning - sim->warnings);
 }

@@ -228,7 +228,7 @@ static void report_failure(const build_t *build)
     text_free(&advice);
 }
 
-static void fail_in_cache(sim_t *sim)
+void firmware_fail_in_cache(sim_t *sim)
 {
     sim_fail(sim, CAUSE_FIRMWARE_FAULT,
              "Set CAMSIM_CACHE to a folder that you can write to, with free space.",
@@ -240,7 +240,7 @@ static char *write_scratch_file(const build_t *build, const char *name, text_t *
 {
     char *path = must_format("%s/%s", build->scratch, name);
     if (!file_write(path, text->chars, text->length))
-        fail_in_cache(build->sim);
+        firmware_fail_in_cache(build->sim);
     text_free(text);
     return path;
 }
@@ -485,7 +485,7 @@ char *firmware_build(sim_t *sim, const firmware_config_t *config, const firmware
     if (cache && !path)
         path = build_afresh(&build, cache, &recipe);
     if (!path)
-        fail_in_cache(sim); /* unless a step has said what went wrong */
+        firmware_fail_in_cache(sim); /* unless a step has said what went wrong */
 
     cache_unlock(lock);
     free(cache);

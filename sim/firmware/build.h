@@ -4,13 +4,22 @@
 #include "core/sim.h"
 #include "core/text.h"
 
+typedef enum {
+    BOOT_USB,
+    BOOT_EEPROM,
+    BOOT_NONE, /* the chip stays blank */
+} boot_t;
+
 /* The `firmware` part of a scenario. */
 typedef struct {
     char *folder; /* absolute, with links resolved */
+    char *image;  /* a file, in its place */
     char *name;   /* for people */
     strings_t defines, include, exclude, cflags;
     double cpu_scale;
     bool is_builtin;
+    bool is_emulated; /* it is built for its own CPU, from C and assembly */
+    boot_t boot;
     const char *coverage_folder; /* absolute; or null. It comes from the command line */
 } firmware_config_t;
 
@@ -32,13 +41,15 @@ typedef struct {
 /* Returns the path of the shared object, for the caller to free; or null, with the reason in `sim->fault`. */
 char *firmware_build(sim_t *sim, const firmware_config_t *config, const firmware_target_t *target);
 
-/* The C files that would be compiled, relative to the folder. */
+void firmware_fail_in_cache(sim_t *sim); /* with errno */
+
+/* The source files that would be compiled, relative to the folder. */
 void firmware_list_sources(const firmware_config_t *config, const char *const *replaced, strings_t *sources);
 
 /* The first that is left out for being one of `replaced`, for the caller to free; or null. */
 char *firmware_replaced_source(const firmware_config_t *config, const char *const *replaced);
 
-/* The full paths of all C files and headers in the folder and the include folders, compiled or not. */
+/* The full paths of all source files and headers in the folder and the include folders, compiled or not. */
 void firmware_list_files(const firmware_config_t *config, strings_t *paths);
 
 /* Makes "folder/./x.c:12" into "x.c:12". */

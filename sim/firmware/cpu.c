@@ -49,16 +49,29 @@ void cpu_set_clock(cpu_t *cpu, uint32_t hz)
     cpu->block_time = MAX(cycles_time(cpu, cpu->costs->basic_block), 1);
 }
 
-static void show_context(cpu_t *cpu)
+void cpu_init_emulated(cpu_t *cpu, sim_t *sim, const image_t *image, cpu_place_t (*where)(const void *),
+                       const void *core)
 {
-    uint32_t context = cpu->in_interrupt ? CPU_CONTEXT_INTERRUPT
-                       : cpu->running    ? CPU_CONTEXT_THREADS + (uint32_t)(cpu->running - cpu->threads)
-                                         : CPU_CONTEXT_IDLE;
+    cpu_init(cpu, sim, image, NULL, 1, 0);
+    snprintf(cpu->threads[0].short_name, sizeof cpu->threads[0].short_name, "main");
+    cpu->where = where;
+    cpu->core = core;
+}
+
+void cpu_show_context(cpu_t *cpu, uint32_t context)
+{
     if (cpu->context.value == CPU_CONTEXT_IDLE)
         cpu->idle_total += cpu->sim->sched.now - cpu->idle_since;
     cpu->idle_since = cpu->sim->sched.now;
-    cpu->place = cpu->running && !cpu->in_interrupt ? &cpu->running->place : &cpu->interrupt_place;
     signal_set(&cpu->context, context);
+}
+
+static void show_context(cpu_t *cpu)
+{
+    cpu->place = cpu->running && !cpu->in_interrupt ? &cpu->running->place : &cpu->interrupt_place;
+    cpu_show_context(cpu, cpu->in_interrupt ? CPU_CONTEXT_INTERRUPT
+                          : cpu->running    ? CPU_CONTEXT_THREADS + (uint32_t)(cpu->running - cpu->threads)
+                                            : CPU_CONTEXT_IDLE);
 }
 
 static void fire_events(cpu_t *cpu)
@@ -254,13 +267,18 @@ void cpu_raise(cpu_t *cpu, unsigned interrupt)
     *(cpu->holds_interrupts ? &cpu->held : &cpu->pending) |= 1U << interrupt;
 }
 
+sim_time_t cpu_pay_owed(cpu_t *cpu, sim_time_t from)
+{
+    cpu->robbed_at = from;
+    cpu->robbed_for = cpu->owed;
+    cpu->owed = 0;
+    return from + cpu->robbed_for;
+}
+
 static void take_stolen_time(void *owner)
 {
     cpu_t *cpu = owner;
-    cpu->robbed_at = cpu->sim->sched.now;
-    cpu->robbed_for = cpu->owed;
-    cpu->owed = 0;
-    hold_for(cpu, cpu->robbed_for);
+    cpu_hold_until(cpu, cpu_pay_owed(cpu, cpu->sim->sched.now));
 }
 
 void cpu_steal(cpu_t *cpu, sim_time_t duration)
@@ -392,6 +410,8 @@ sim_time_t cpu_busy_time(const cpu_t *cpu)
 
 cpu_place_t cpu_suspect(const cpu_t *cpu, suspicion_t suspicion)
 {
+    if (cpu->where)
+        return cpu->where(cpu->core);
     if (cpu->in_interrupt && cpu->place->address)
         return *cpu->place;
     const cpu_thread_t *best = NULL;

@@ -83,6 +83,9 @@ typedef struct cpu {
      */
     void (*volatile idle_loop)(void);
 
+    cpu_place_t (*where)(const void *core); /* of an emulated CPU; otherwise null */
+    const void *core;
+
     volatile uint64_t activity; /* these two are for the guard's signal handler */
     volatile bool in_models;
     sim_time_t idle_total, idle_since;
@@ -99,6 +102,13 @@ enum {
 void cpu_init(cpu_t *cpu, sim_t *sim, const image_t *image, const cpu_costs_t *costs, double scale,
               uintptr_t stack_address);
 void cpu_set_clock(cpu_t *cpu, uint32_t hz);
+
+/* A CPU that is emulated elsewhere keeps one of these up to date for reports, with its main program as one
+ * thread. */
+void cpu_init_emulated(cpu_t *cpu, sim_t *sim, const image_t *image, cpu_place_t (*where)(const void *),
+                       const void *core);
+void cpu_show_context(cpu_t *cpu, uint32_t context);
+sim_time_t cpu_pay_owed(cpu_t *cpu, sim_time_t from); /* returns when that is over */
 
 /* The thread is not ready until cpu_wake. Returns null if there are too many. */
 cpu_thread_t *cpu_add_thread(cpu_t *cpu, const char *name, unsigned priority, void (*entry)(void *),

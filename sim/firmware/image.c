@@ -108,6 +108,8 @@ void image_source_line(const image_t *image, uintptr_t address, char *line, size
         char line[256];
     } known[64];
     static size_t count;
+    if (image->name_address && address)
+        image->name_address(image->names, address, line, size);
     if (!image_contains(image, address))
         return;
     size_t index = 0;

@@ -11,6 +11,11 @@ typedef struct {
     uintptr_t bias;             /* what the loader added to the addresses in the file */
     uint8_t *data, *first_data; /* its variables, and a copy from before it ran */
     size_t initialised_size, data_size;
+
+    /* For firmware that an emulated CPU runs, instead of all that. */
+    bool is_loaded;
+    void (*name_address)(const void *names, uintptr_t address, char *line, size_t size);
+    const void *names;
 } image_t;
 
 /* Builds the firmware unless it is cached. On failure the reason is in `sim->fault`. */

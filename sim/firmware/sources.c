@@ -12,13 +12,21 @@ static bool matches_any(const char *const *patterns, const char *path)
     return false;
 }
 
+static bool is_source(const firmware_config_t *config, const char *path)
+{
+    const char *extension = strrchr(path, '.');
+    return ends_with(path, ".c") ||
+           (config->is_emulated && extension &&
+            name_index((const char *[]){".a51", ".asm", ".s", NULL}, extension) >= 0);
+}
+
 void firmware_list_sources(const firmware_config_t *config, const char *const *replaced, strings_t *sources)
 {
     strings_t files = {0};
     folder_list(config->folder, &files);
     for (size_t i = 0; i < files.count; i++) {
         const char *path = files.items[i];
-        if (ends_with(path, ".c") && !matches_any(replaced, path) &&
+        if (is_source(config, path) && !matches_any(replaced, path) &&
             !matches_any((const char *const *)config->exclude.items, path))
             strings_add(sources, "%s", path);
     }
@@ -39,12 +47,15 @@ char *firmware_replaced_source(const firmware_config_t *config, const char *cons
 
 void firmware_list_files(const firmware_config_t *config, strings_t *paths)
 {
-    for (size_t i = 0; i <= config->include.count; i++) {
+    if (config->image)
+        strings_add(paths, "%s", config->image);
+    for (size_t i = 0; config->folder && i <= config->include.count; i++) {
         const char *folder = i == 0 ? config->folder : config->include.items[i - 1];
         strings_t files = {0};
         folder_list(folder, &files);
         for (size_t k = 0; k < files.count; k++)
-            if (ends_with(files.items[k], ".c") || ends_with(files.items[k], ".h"))
+            if (is_source(config, files.items[k]) || ends_with(files.items[k], ".h") ||
+                (config->is_emulated && ends_with(files.items[k], ".inc")))
                 strings_add(paths, "%s/%s", folder, files.items[k]);
         strings_free(&files);
     }

@@ -62,4 +62,11 @@ static void start(host_t *host)
                                   .driver = host});
 }
 
-const driver_ops_t bulk_driver = {.start = start, .stop = host_drop_stream, .usual_buffers = 4};
+static void stop(host_t *host)
+{
+    host_drop_stream(host);
+    host_request(host, "CLEAR_FEATURE (endpoint halt)",
+                 (usb_setup_t){USB_TO_ENDPOINT, USB_CLEAR_FEATURE, 0, host->stream.pipe.endpoint, 0}, NULL);
+}
+
+const driver_ops_t bulk_driver = {.start = start, .stop = stop, .usual_buffers = 4};

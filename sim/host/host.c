@@ -186,6 +186,8 @@ void host_connect(host_t *host)
 {
     cancel_everything(host);
     host_enumerate(host);
+    if (host->program && !host->has_downloaded)
+        host_download(host);
     host->driver = host->config->driver;
     if (host->driver == DRIVER_AUTO)
         host->driver = host->configuration.has_video    ? DRIVER_UVCVIDEO
@@ -244,6 +246,7 @@ static void on_detach(void *owner)
     host->is_on_errand = host->awaits_errand = host->sleeps_lightly = false;
     host->doing = NULL;
     host->detachments++;
+    host->has_downloaded &= !host->link->unplugged || host->configuration.has_own_supply;
     begin_script(host);
 }
 

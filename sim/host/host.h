@@ -4,6 +4,7 @@
 #pragma once
 
 #include "core/coroutine.h"
+#include "firmware/program.h"
 #include "host/config.h"
 #include "host/errand.h"
 #include "host/stream.h"
@@ -39,6 +40,9 @@ typedef struct host {
     text_t problem;
     bool blames_scenario; /* for it */
     bool sleeps_lightly;  /* the device can wake it */
+
+    const program_t *program; /* for a device that has none; or null */
+    bool has_downloaded;
 
     configuration_t configuration;
     host_driver_t driver;
@@ -120,6 +124,7 @@ extern const driver_ops_t uvcvideo_driver, libuvc_driver, bulk_driver, u3v_drive
 const driver_ops_t *host_driver(const host_t *host);
 
 void host_enumerate(host_t *host);
+void host_download(host_t *host);
 
 /* Adds its result to `errand_results`, and returns the status. */
 const char *host_run_errand(host_t *host, const errand_t *errand);

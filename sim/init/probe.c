@@ -95,7 +95,7 @@ static void note_run(const run_t *run, const report_t *report, sighting_t *seen)
     const rig_t *rig = &run->rig;
     const poll_t *stuck = polls_stuck(&rig->sim.polls, rig->sim.sched.now);
     *seen = (sighting_t){.ran = true,
-                         .is_built = rig->cpu->image->library,
+                         .is_built = rig->cpu->image->library || rig->cpu->image->is_loaded,
                          .passed = report->result == RESULT_PASS,
                          .intact = report->totals.by_fate[FATE_INTACT],
                          .delivered = report->totals.bytes_delivered,

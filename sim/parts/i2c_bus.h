@@ -17,7 +17,7 @@ typedef struct {
 
 typedef struct i2c_bus {
     sim_t *sim;
-    i2c_target_t devices[I2C_MAX_DEVICES + 1];
+    i2c_target_t devices[I2C_MAX_DEVICES + 2];
     size_t count;
     void (*on_write)(void *owner); /* after each byte; may be null */
     void *owner;
@@ -35,6 +35,12 @@ typedef struct i2c_bus {
 static inline void i2c_bus_add(i2c_bus_t *bus, i2c_target_t device)
 {
     bus->devices[bus->count++] = device;
+}
+
+static inline void i2c_bus_add_first(i2c_bus_t *bus, i2c_target_t device)
+{
+    memmove(bus->devices + 1, bus->devices, bus->count++ * sizeof device);
+    bus->devices[0] = device;
 }
 
 i2c_target_t i2c_bus_target(i2c_bus_t *bus);

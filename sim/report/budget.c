@@ -34,7 +34,9 @@ static void write_sensor(const report_t *report, const sensor_mode_t *mode, FILE
             show_rate(mode_mean_rate(mode)).text);
     fprintf(out, MORE "blanking: %u clocks a line, %s a frame\n",
             mode->line_clocks - mode_active_clocks(mode), show_time(mode_blanking_time(mode)).text);
-    if (mode_blanking_time(mode) < AMPLE_BLANKING)
+    if (sensor_is_paced(&report->tally->rig->sensor))
+        fprintf(out, MORE "these are its fastest: it sends a line when it is asked\n");
+    else if (mode_blanking_time(mode) < AMPLE_BLANKING)
         fprintf(out, MORE "WARNING: the firmware may need up to %s between frames\n",
                 show_time(AMPLE_BLANKING).text);
 }
@@ -72,7 +74,8 @@ static void write_link(const rig_t *rig, const sensor_mode_t *mode, FILE *out)
     fprintf(out, MORE "the sensor needs %.0f %% of that during a frame\n",
             100 * mode_line_rate(mode) / ceiling);
     if (mode_line_rate(mode) > ceiling)
-        fprintf(out, MORE "WARNING: the buffers fill faster than the link can empty them\n");
+        fprintf(out, MORE "WARNING: the buffers fill faster than the link can empty them%s\n",
+                sensor_is_paced(&rig->sensor) ? ", unless the firmware paces the lines" : "");
 }
 
 static void write_host(const host_t *host, const sensor_mode_t *mode, FILE *out)

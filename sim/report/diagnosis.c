@@ -120,6 +120,10 @@ static int spoilt_in_host(diagnosis_t *diagnosis, int32_t number)
     sim_time_t since = tally->frames[MAX(number - 1, 0)].started_at;
     if (frame->is_odd)
         return open_oddity(diagnosis, number);
+    if (!asked && number && frame[-1].is_odd) /* cut by size, a long frame runs into the next */
+        return open_oddity(diagnosis, number - 1);
+    if (clue_since(diagnosis, CLUE_SENSOR_MUTED, frame->started_at))
+        return open_incident(diagnosis, number, INCIDENT_SENSOR_MUTED, CLUE_SENSOR_MUTED);
     if (frame->loss_stage && frame->loss_reason == DROP_NO_VIDEO_BUFFER)
         return record(diagnosis, evidence_gather(diagnosis, number), INCIDENT_APPLICATION);
     if (diagnosis->rig->host.stream.damaged_at > since)
@@ -199,14 +203,33 @@ static bool is_lost_to_a_stop(const diagnosis_t *diagnosis, int32_t number)
 static int lost_from_stream(diagnosis_t *diagnosis, int32_t frame, drop_reason_t reason)
 {
     const rig_t *rig = diagnosis->rig;
-    if (reason == DROP_CAPTURE_OFF || rig->sim.ledger.stages->out == 0)
+    bool is_full = rig->ring.count && rig->ring.used.value == rig->ring.count; /* that may have ended it */
+    if ((reason == DROP_CAPTURE_OFF && !is_full) || rig->sim.ledger.stages->out == 0)
         return record(diagnosis, evidence_gather(diagnosis, frame), INCIDENT_NOT_CAPTURING);
     diagnosis->out_of_step = true;
     if (rig->scenario->sensor.model == SENSOR_FIFO_MASTER)
         return open_incident(diagnosis, frame, INCIDENT_FLAGS, CLUE_BUFFER_COUNT);
-    return reason == DROP_NO_BUFFER || rig->ring.used.value == rig->ring.count
+    return reason == DROP_NO_BUFFER || is_full
                ? open_overflow(diagnosis, frame)
                : open_incident(diagnosis, frame, INCIDENT_BUFFER_SWITCH, CLUE_BUFFER_COUNT);
+}
+
+/* The bridge chooses when each line comes, so there is no blanking that it could have missed. */
+static int lost_from_paced(diagnosis_t *diagnosis, origin_t bytes, drop_reason_t reason)
+{
+    if (reason == DROP_NO_BUFFER)
+        return open_overflow(diagnosis, bytes.frame);
+    incident_t evidence = evidence_gather(diagnosis, bytes.frame);
+    evidence.clue = (clue_t){.actual = bytes.offset, .expected = reason};
+    diagnosis->open =
+        record(diagnosis, evidence,
+               reason == DROP_NOT_ASKED_FOR ? INCIDENT_LINES_NOT_ASKED_FOR : INCIDENT_OUT_OF_WINDOW);
+    return diagnosis->open;
+}
+
+static bool is_muted(const diagnosis_t *diagnosis, int32_t frame)
+{
+    return clue_since(diagnosis, CLUE_SENSOR_MUTED, diagnosis->tally->frames[frame].started_at);
 }
 
 /* An application that restarts a stream after a failed transfer is no cause of its own. */
@@ -241,6 +264,10 @@ static int classify_drop(diagnosis_t *diagnosis, origin_t bytes, drop_reason_t r
         return open_incident(diagnosis, frame, INCIDENT_LOCKED_UP, CLUE_ENDPOINTS_LOCKED);
     if (diagnosis->tally->frames[frame].is_odd)
         return open_oddity(diagnosis, frame);
+    if (is_muted(diagnosis, frame))
+        return open_incident(diagnosis, frame, INCIDENT_SENSOR_MUTED, CLUE_SENSOR_MUTED);
+    if (sensor_is_paced(&diagnosis->rig->sensor) && reason <= DROP_NO_BUFFER && reason != DROP_BUS_WIDTH)
+        return lost_from_paced(diagnosis, bytes, reason);
     if (reason == DROP_TOO_FAST && diagnosis->clue_times[CLUE_BRIDGE_TOO_SLOW]) {
         diagnosis->out_of_step = true;
         return open_incident(diagnosis, frame, INCIDENT_BRIDGE_CLOCK, CLUE_BRIDGE_TOO_SLOW);
@@ -294,9 +321,9 @@ static int classify_drop(diagnosis_t *diagnosis, origin_t bytes, drop_reason_t r
 static void charge(diagnosis_t *diagnosis, int32_t frame, int index)
 {
     tally_t *tally = diagnosis->tally;
-    tally->frames[frame].incident = index;
-    if (tally_is_counted(tally, frame))
+    if (tally_is_counted(tally, frame) && tally->frames[frame].incident == NO_INCIDENT)
         signal_set(&tally->spoilt, tally->spoilt.value + 1);
+    tally->frames[frame].incident = index;
     diagnosis->incidents[index].last_frame = MAX(diagnosis->incidents[index].last_frame, frame);
 }
 
@@ -306,7 +333,13 @@ static void on_drop(void *listener, const stage_t *stage, origin_t bytes, drop_r
     frame_record_t *frame = &diagnosis->tally->frames[bytes.frame];
     frame->dropped += bytes.length;
     frame->missed_by_capture |= stage == diagnosis->rig->sim.ledger.stages;
-    if (frame->loss_stage || frame->incident != NO_INCIDENT)
+    /* A few pixels at the end of each line are no match for a buffer that overflows. */
+    if (reason == DROP_NO_BUFFER && frame->incident != NO_INCIDENT &&
+        diagnosis->incidents[frame->incident].kind == INCIDENT_OUT_OF_WINDOW)
+        sim_warn(&diagnosis->rig->sim, 0,
+                 "Besides the overflow, the samples are not in step with the pixels, which would shift the "
+                 "picture.");
+    else if (frame->loss_stage || frame->incident != NO_INCIDENT)
         return;
     frame->loss_stage = stage;
     frame->loss_reason = reason;
@@ -404,6 +437,8 @@ static int never_arrived(diagnosis_t *diagnosis, int32_t number)
         return open_incident(diagnosis, number, INCIDENT_SENSOR_STOPPED, CLUE_BUS_WIDTH);
     if (diagnosis->open == NO_INCIDENT && rig->host.stream.pipe.paused)
         return open_incident(diagnosis, number, INCIDENT_HOST_PAUSE, CLUE_COMMIT_REFUSED);
+    if (sensor_is_paced(&rig->sensor) && diagnosis->stood_still)
+        return record(diagnosis, evidence_gather(diagnosis, number), INCIDENT_CAPTURE_STUCK);
     if (rig->host.stream.finished.first && !diagnosis->tally->frames[number].is_odd)
         return open_incident(diagnosis, number, INCIDENT_HOST_SLOW, CLUE_COMMIT_REFUSED);
     return spoilt_in_host(diagnosis, number);

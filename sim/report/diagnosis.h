@@ -59,6 +59,10 @@ typedef enum {
     INCIDENT_BYTE_ORDER,
     INCIDENT_FLAGS,
     INCIDENT_BLANKING_STORED,
+    INCIDENT_OUT_OF_WINDOW, /* these four need a sensor that is asked for each line */
+    INCIDENT_LINES_NOT_ASKED_FOR,
+    INCIDENT_SENSOR_MUTED,
+    INCIDENT_CAPTURE_STUCK,
     INCIDENT_UNEXPLAINED,
 } incident_kind_t;
 
@@ -107,6 +111,7 @@ typedef struct {
     sim_time_t clue_times[CLUE_KINDS]; /* 0 for none */
     sim_time_t capture_started_at;     /* the first time; 0 for never */
 
+    bool stood_still; /* the run ended for want of progress */
     cpu_place_t locked_up_by;
     sim_time_t resumed_at;  /* capture, for the first time since the host stopped */
     sim_time_t old_data_at; /* the host got what was captured before that stop */

@@ -55,8 +55,12 @@ static void on_buffers_used(void *owner, const signal_t *used)
     diagnosis_t *diagnosis = owner;
     const usb_pipe_t *pipe = stream_pipe(diagnosis);
     if (used->value > diagnosis->buffers_used && diagnosis->buffers_used <= 1) {
-        diagnosis->backlog = (backlog_mark_t){now(diagnosis),   silent_total(diagnosis), pipe->wire_time,
-                                              pipe->retry_time, pipe->yield_time,        pipe->bytes};
+        diagnosis->backlog = (backlog_mark_t){now(diagnosis),
+                                              silent_total(diagnosis),
+                                              pipe->wire_time,
+                                              pipe->retry_time,
+                                              usb_pipe_yield_time(pipe, now(diagnosis)),
+                                              pipe->bytes};
         diagnosis->longest_silence = (silence_t){0};
     }
     diagnosis->buffers_used = used->value;
@@ -76,13 +80,15 @@ incident_t evidence_gather(const diagnosis_t *diagnosis, int32_t frame)
                            .wire_time = pipe->wire_time - mark->wire_time,
                            .silent_time = silent_total(diagnosis) - mark->silent_total,
                            .retry_time = pipe->retry_time - mark->retry_time,
-                           .yield_time = pipe->yield_time - mark->yield_time,
+                           .yield_time = usb_pipe_yield_time(pipe, now(diagnosis)) - mark->yield_time,
                            .silence = longest_silence(diagnosis),
                            .link_rate = rig->host.streaming ? usb_pipe_ceiling(&rig->link, pipe) : 0,
                            .read_rate = rig->host.stream.handling_rate,
                            .turn_round = rig->host.stream.turn_round,
                            .unsent = rig->ring.unsent ? rig->ring.unsent : rig->ring.capacity,
                            .hand_back_time = rig->ring.hand_back_time};
+    if (sensor_is_paced(&rig->sensor))
+        incident.mode.line_clocks = MAX(incident.mode.line_clocks, rig->sensor.ibis5.line_period);
     sim_time_t looks_back =
         MAX(incident.backlog_time * (rig->ring.used.value > 1), mode_blanking_time(&incident.mode));
     if (rig->cpu->robbed_for && rig->cpu->robbed_at + rig->cpu->robbed_for >= incident.at - looks_back)
@@ -137,6 +143,8 @@ incident_kind_t evidence_why_the_ring_is_full(const diagnosis_t *diagnosis, cons
         return INCIDENT_LOW_POWER;
     double rate = mode_line_rate(mode), link = evidence->link_rate;
     double surplus = (rate - link) * time_seconds(mode_rows_time(mode, mode->active_rows));
+    if (sensor_is_paced(&diagnosis->rig->sensor) && host->stream.pipe.paused)
+        return INCIDENT_HOST_PAUSE;
     if (link > 0 && (mode_mean_rate(mode) > link || surplus > (double)ring_bytes(ring)))
         return INCIDENT_LINK_TOO_SLOW;
 

@@ -486,6 +486,10 @@ static const struct {
     [INCIDENT_LOCKED_UP] = {CAUSE_FIRMWARE_FAULT, explain_locked_up},
     [INCIDENT_BRIDGE_CLOCK] = {CAUSE_FIRMWARE_FAULT, bridge_clock},
     [INCIDENT_FLAGS] = {CAUSE_FLAG_MISMATCH, flags_too_late},
+    [INCIDENT_OUT_OF_WINDOW] = {CAUSE_FIRMWARE_FAULT, explain_out_of_window},
+    [INCIDENT_LINES_NOT_ASKED_FOR] = {CAUSE_COUNTER_MISMATCH, explain_lines_not_asked_for},
+    [INCIDENT_SENSOR_MUTED] = {CAUSE_NO_SENSOR_DATA, explain_sensor_muted},
+    [INCIDENT_CAPTURE_STUCK] = {CAUSE_FIRMWARE_FAULT, explain_capture_stuck},
     [INCIDENT_UNEXPLAINED] = {CAUSE_UNEXPLAINED, unexplained},
 };
 

@@ -52,3 +52,8 @@ void explain_small_packets(const subject_t *s);
 void explain_low_power(const subject_t *s);
 void explain_host_stopped(const subject_t *s);
 void explain_suspended(const subject_t *s);
+
+void explain_out_of_window(const subject_t *s);
+void explain_lines_not_asked_for(const subject_t *s);
+void explain_sensor_muted(const subject_t *s);
+void explain_capture_stuck(const subject_t *s);

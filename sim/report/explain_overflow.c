@@ -76,7 +76,11 @@ void explain_host_pause(const subject_t *s)
         text_add(s->message, " Other pauses, of %s in all, came before they had emptied.",
                  show_time(others).text);
     tell_ring(s);
-    advise_buffers(s, finding->survivable, finding->stall, is_a_limit);
+    if (sensor_is_paced(&s->rig->sensor))
+        text_add(s->advice, "%s A line of %s bytes must then fit: read fewer bits or a narrower window.",
+                 s->words->pacing_advice, show_count(image_line_bytes(&s->mode->shape)).text);
+    else
+        advise_buffers(s, finding->survivable, finding->stall, is_a_limit);
 }
 
 static void lengthen_lines(const subject_t *s, double rate)
@@ -146,11 +150,13 @@ void explain_link_too_slow(const subject_t *s)
              "Bring the line rate below %s with a slower pixel clock, longer lines or a smaller picture",
              show_rate(HEADROOM * link).text);
     lengthen_lines(s, HEADROOM * link);
-    if (s->rig->link.speed == USB_SPEED_HIGH)
+    if (s->rig->link.speed < s->rig->link.device_speed)
         text_add(s->advice, ", or connect at SuperSpeed");
-    else if (s->rig->host.stream.pipe.burst == 1)
+    else if (s->rig->link.speed == USB_SPEED_SUPER && s->rig->host.stream.pipe.burst == 1)
         text_add(s->advice, ", or allow bursts");
     text_add(s->advice, ".");
+    if (sensor_is_paced(&s->rig->sensor))
+        text_add(s->advice, " %s", s->words->pacing_advice);
 }
 
 void explain_endpoint_refuses(const subject_t *s)

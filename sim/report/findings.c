@@ -50,7 +50,7 @@ void tell_refusal(finding_t *finding, const rig_t *rig)
 
 static const char *place_of_drop(drop_reason_t reason)
 {
-    if (reason == DROP_NOT_SENT)
+    if (reason <= DROP_NOT_ASKED_FOR)
         return "which the sensor never sent";
     if (reason >= DROP_BAD_HEADER)
         return "in the host's driver";
@@ -70,9 +70,11 @@ static void locate(finding_t *finding, const diagnosis_t *diagnosis, const frame
     finding->stage = frame->loss_stage ? frame->loss_stage->name : NULL;
 
     text_t *message = &finding->message;
-    if (diagnosis->incidents[frame->incident].kind == INCIDENT_WRONG_LEADER) {
+    incident_kind_t kind = diagnosis->incidents[frame->incident].kind;
+    if (kind == INCIDENT_WRONG_LEADER || kind == INCIDENT_SENSOR_MUTED) {
         finding->line = finding->offset = -1;
-        text_add(message, "Frame %ld arrived under a wrong label. ", finding->frame);
+        text_add(message, "Frame %ld %s. ", finding->frame,
+                 kind == INCIDENT_WRONG_LEADER ? "arrived under a wrong label" : "had no picture in it");
         return;
     }
     if (!frame->loss_stage && !frame->judged) {
@@ -164,7 +166,10 @@ static void add_incident(findings_t *findings, const diagnosis_t *diagnosis, int
         return;
     }
     tell_consequences(finding, diagnosis, incident, corrupt);
-    if (afterwards > RECOVERY_FRAMES) {
+    const host_t *host = &diagnosis->rig->host;
+    if (host->driver == DRIVER_BULK && !host->knows_block_ends && corrupt >= afterwards && afterwards) {
+        text_add(&finding->message, " It cuts frames by their size, so the loss shifts those that follow.");
+    } else if (afterwards > RECOVERY_FRAMES) {
         text_add(&finding->message, " Of those, %s began after the host was back.",
                  show_count(afterwards).text);
         text_add(&finding->advice, " See also why the firmware does not recover; --uart may say.");
@@ -228,6 +233,12 @@ static void explain_silent_sensor(finding_t *finding, const diagnosis_t *diagnos
         text_add(&finding->advice, "Make run.time longer than the host's pause.");
         return;
     }
+    if (sensor_is_paced(&rig->sensor)) {
+        text_add(&finding->message, "The host asked for the stream, and then no frame began for %s. ",
+                 show_time(scenario->frames ? scenario->timeout : scenario->time).text);
+        explain_stuck_capture(finding, rig);
+        return;
+    }
     if (!scenario->frames && rig->sensor.raster.running &&
         mode_frame_time(&rig->sensor.raster.mode) > scenario->time) {
         text_add(&finding->message,
@@ -259,6 +270,9 @@ void findings_from_standstill(findings_t *findings, const diagnosis_t *diagnosis
     const rig_t *rig = diagnosis->rig;
     if (add_out_of_memory(findings, diagnosis))
         return;
+    for (size_t i = 0; i < findings->count; i++)
+        if (findings->items[i].tells_of_standstill)
+            return;
     bool gave_up = rig->host.problem.length;
     finding_t *finding =
         findings_add(findings, gave_up ? CAUSE_FIRMWARE_FAULT : CAUSE_NO_SENSOR_DATA, rig->sim.sched.now);

@@ -16,6 +16,7 @@ typedef struct {
     text_t message, advice;
     strings_t remedy; /* KEY=VALUE, where the advice can be put so */
     char source[256];
+    bool tells_of_standstill;
 } finding_t;
 
 typedef struct {
@@ -42,3 +43,4 @@ void explain_incident(finding_t *finding, const diagnosis_t *diagnosis, const in
 void explain_lasting_stop(finding_t *finding, const rig_t *rig);
 bool explain_out_of_memory(finding_t *finding,
                            const diagnosis_t *diagnosis); /* false if memory never ran out */
+void explain_stuck_capture(finding_t *finding, const rig_t *rig);

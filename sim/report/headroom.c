@@ -17,7 +17,8 @@ headroom_t headroom_of(const tally_t *tally)
     const sensor_mode_t *mode = tally_main_mode(tally);
     const usb_pipe_t *pipe = &rig->host.stream.pipe;
     if (!mode || mode->pattern_frame || !tally->counted || !rig->ring.capacity || !pipe->packet_size ||
-        rig->sensor.config->waits || rig->sensor.config->model == SENSOR_FIFO_MASTER)
+        rig->sensor.config->waits || sensor_is_paced(&rig->sensor) ||
+        rig->sensor.config->model == SENSOR_FIFO_MASTER)
         return (headroom_t){0};
     const ring_t *ring = &rig->ring;
     double link = usb_pipe_ceiling(&rig->link, pipe), rate = mode_line_rate(mode);

@@ -29,9 +29,10 @@ void report_describe_setup(const report_t *report, text_t *text)
     const rig_t *rig = report->tally->rig;
     const sensor_mode_t *mode = tally_main_mode(report->tally);
     if (mode)
-        text_add(text, "%s %ux%u %s at %s -> ",
+        text_add(text, "%s %ux%u %s at %s%s -> ",
                  mode->pattern_frame ? "test pattern" : sensor_model_names[report->scenario->sensor.model],
                  mode->shape.width, mode->shape.height, pixel_format_names[mode->shape.format],
+                 sensor_is_paced(&rig->sensor) ? "up to " : "",
                  show_frame_rate(1 / time_seconds(mode_frame_time(mode))).text);
     text_add(text, "%s -> %s -> %s", report->scenario->firmware.name, usb_speed_title(rig->link.speed),
              host_driver_names[rig->host.driver]);

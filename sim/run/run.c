@@ -273,9 +273,11 @@ run_t *run_create(const scenario_t *scenario, const run_options_t *options)
     usb_link_init(&rig->link, &rig->sim, scenario->host.controller);
     rtl_init(&rig->rtl, &rig->sim, &scenario->rtl, options->traces_rtl);
     rig->board = scenario->platform->create(&(board_parts_t){&rig->sim, &rig->sensor, &rig->ring, &rig->link,
-                                                             &rig->rtl, &scenario->firmware, on_uart, run});
+                                                             &rig->rtl, &scenario->firmware, on_uart, run,
+                                                             &scenario->board});
     rig->cpu = scenario->platform->cpu(rig->board);
     host_init(&rig->host, &rig->link, &scenario->host);
+    rig->host.program = scenario->platform->download ? scenario->platform->download(rig->board) : NULL;
     rig->host.knows_block_ends = !sensor_model_has_sync(scenario->sensor.model);
 
     tally_init(&run->tally, rig);
@@ -340,6 +342,7 @@ void run_report(run_t *run, report_t *report)
         sim_fail(sim, CAUSE_UNEXPLAINED, "This is a fault in camsim. Please report it, with the scenario.",
                  "The ledger does not balance at the stage \"%s\".", unbalanced->name);
     bool finished = sim->fault.cause == CAUSE_NONE;
+    run->diagnosis.stood_still = run->stood_still;
     if (finished && !run->options.setup_only)
         diagnosis_finish(&run->diagnosis);
     if (!run->options.setup_only)

@@ -1,5 +1,6 @@
 #include "scenario/field.h"
 
+#include <ctype.h>
 #include <errno.h>
 #include <inttypes.h>
 #include <math.h>
@@ -268,4 +269,20 @@ void field_list(const field_t *object, const char *name, list_kind_t kind, strin
             strings_add(list, "%s", text);
         free(path);
     }
+}
+
+uint8_t *field_bytes(const field_t *object, const char *name, uint32_t *length)
+{
+    field_t field = field_member(object, name);
+    const char *hex = field_string(&field, NULL);
+    uint8_t *bytes = must_alloc(hex ? strlen(hex) / 2 + 1 : 1, 1);
+    for (*length = 0; hex && *(hex += strspn(hex, " ")); hex += 2) {
+        if (!isxdigit((uint8_t)hex[0]) || !isxdigit((uint8_t)hex[1]) || *length == UINT16_MAX) {
+            field_fail(&field,
+                       "give up to 65,535 bytes as pairs of hexadecimal digits, such as \"55 33 56 43\".");
+            break;
+        }
+        bytes[(*length)++] = (uint8_t)strtoul((char[]){hex[0], hex[1], '\0'}, NULL, 16);
+    }
+    return bytes;
 }

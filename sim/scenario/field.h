@@ -52,6 +52,8 @@ sim_time_t field_time(const field_t *object, const char *name, sim_time_t least,
 uint32_t field_frequency(const field_t *object, const char *name, uint32_t most, uint32_t fallback);
 double field_rate(const field_t *object, const char *name); /* 0 if it is absent */
 
+uint8_t *field_bytes(const field_t *object, const char *name, uint32_t *length); /* the caller frees them */
+
 /* An absolute path to something that exists, for the caller to free; or null. */
 char *field_path(const field_t *object, const char *name, bool folder);
 

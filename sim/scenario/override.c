@@ -5,7 +5,8 @@
 #include "scenario/sections.h"
 
 /* Setting one of these takes the other away, as a scenario cannot have both. */
-static const char *const rivals[][2] = {{"builtin", "source"}, {"frames", "time"}, {"png", "raw"}};
+static const char *const rivals[][2] = {
+    {"builtin", "source"}, {"builtin", "image"}, {"source", "image"}, {"frames", "time"}, {"png", "raw"}};
 
 static const char *const keyed_by_number[] = {"gpio", "registers", "fixed", "self_clearing", NULL};
 

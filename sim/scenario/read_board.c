@@ -39,13 +39,16 @@ static void read_values(const field_t *object, const char *name, const i2c_scrip
     }
 }
 
-static void read_levels(const field_t *object, pin_levels_t *pins)
+static void read_levels(const field_t *object, const char *const *names, pin_levels_t *pins)
 {
     field_t field = field_member(object, "gpio");
     for (const cJSON *json = field_is_object(&field, NULL) ? field.json->child : NULL; json;
          json = json->next) {
         field_t item = field_child(&field, json, 0);
-        unsigned pin = number_in_key(&item, MAX_GPIO);
+        int named = names ? name_index(names, json->string) : 0;
+        if (named < 0)
+            field_fail_unknown(&item, "a pin", json->string, names);
+        unsigned pin = names ? (unsigned)MAX(named, 0) : number_in_key(&item, MAX_GPIO);
         pins->driven |= 1ULL << pin;
         pins->levels |= field_integer(&item, NULL, 0, 1, 0) << pin;
     }
@@ -90,10 +93,61 @@ static void read_device(sensor_config_t *sensor, const field_t *field)
     read_values(field, "self_clearing", device, &device->self_clearing);
 }
 
+static void read_wiring(board_config_t *board, const platform_t *platform, const field_t *field)
+{
+    field_is_object(field, platform->net_names);
+    uint64_t taken = 0;
+    for (unsigned net = 0; platform->net_names[net]; net++) {
+        field_t pins = field_member(field, platform->net_names[net]);
+        bool is_list = cJSON_IsArray(pins.json);
+        size_t index = 0;
+        board->given_nets |= pins.json ? 1U << net : 0;
+        for (const cJSON *json = is_list ? pins.json->child : pins.json; json;
+             json = is_list ? json->next : NULL) {
+            field_t pin = is_list ? field_child(&pins, json, index++) : pins;
+            board->nets[net] |= 1ULL << field_choice(&pin, NULL, platform->pin_names, 0);
+        }
+        if (taken & board->nets[net])
+            field_fail(&pins, "another signal is wired to the same pin. Give each its own.");
+        taken |= board->nets[net];
+    }
+}
+
+static void read_assumptions(board_config_t *board, const assumption_t *list, const field_t *field)
+{
+    const char *names[BOARD_MAX_ASSUMPTIONS + 1] = {NULL};
+    for (size_t i = 0; list[i].name; i++)
+        names[i] = list[i].name;
+    field_is_object(field, names);
+    for (size_t i = 0; list[i].name; i++)
+        board->assumptions[i] = list[i].most == 1 ? field_boolean(field, names[i], list[i].usual)
+                                                  : (uint32_t)field_integer(field, names[i], list[i].least,
+                                                                            list[i].most, list[i].usual);
+}
+
+static void read_own_keys(scenario_t *scenario, const field_t *field)
+{
+    const platform_t *platform = scenario->platform;
+    field_t wiring = field_member(field, "wiring"), assumed = field_member(field, "assume"),
+            eeprom = field_member(field, "eeprom");
+    const field_t *given = wiring.json ? &wiring : assumed.json ? &assumed : eeprom.json ? &eeprom : NULL;
+    if (!platform->net_names) {
+        if (given)
+            field_fail(given, "camsim does not model this on the platform %s.", platform->name);
+        return;
+    }
+    read_wiring(&scenario->board, platform, &wiring);
+    read_assumptions(&scenario->board, platform->assumptions, &assumed);
+    scenario->board.eeprom = field_bytes(field, "eeprom", &scenario->board.eeprom_length);
+    if (eeprom.json && scenario->firmware.boot == BOOT_EEPROM)
+        field_fail(&eeprom, "with firmware.boot \"eeprom\", the firmware fills it. Remove one of the two.");
+}
+
 void scenario_read_board(scenario_t *scenario, const field_t *field)
 {
     sensor_config_t *sensor = &scenario->sensor;
-    field_is_object(field, (const char *[]){"i2c", "gpio", NULL});
+    field_is_object(field, (const char *[]){"i2c", "gpio", "wiring", "assume", "eeprom", NULL});
+    read_own_keys(scenario, field);
     field_t i2c = field_member(field, "i2c"), gpio = field_member(field, "gpio");
     for (const cJSON *json = field_is_list(&i2c) ? i2c.json->child : NULL; json && field_ok(field);
          json = json->next) {
@@ -103,7 +157,7 @@ void scenario_read_board(scenario_t *scenario, const field_t *field)
         else
             read_device(sensor, &item);
     }
-    read_levels(field, &sensor->pins);
+    read_levels(field, scenario->platform->pin_names, &sensor->pins);
     if (gpio.json && !scenario->platform->drive_gpio)
         field_fail(&gpio, "camsim does not model this on the platform %s.", scenario->platform->name);
 }
@@ -111,7 +165,7 @@ void scenario_read_board(scenario_t *scenario, const field_t *field)
 void scenario_read_condition(const sensor_config_t *sensor, const field_t *field, chosen_mode_t *mode)
 {
     field_is_object(field, (const char *[]){"device", "registers", "gpio", NULL});
-    read_levels(field, &mode->pins);
+    read_levels(field, NULL, &mode->pins);
     field_t device = field_member(field, "device"), registers = field_member(field, "registers");
     if (!registers.json)
         return;

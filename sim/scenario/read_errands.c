@@ -1,5 +1,4 @@
 /* What the host does for an event, or for an entry of host.setup. */
-#include <ctype.h>
 #include <stdlib.h>
 
 #include "scenario/sections.h"
@@ -10,18 +9,7 @@
 
 static void read_bytes(const field_t *object, errand_t *errand)
 {
-    field_t field = field_member(object, "data");
-    const char *hex = field_string(&field, NULL);
-    errand->bytes = must_alloc(hex ? strlen(hex) / 2 + 1 : 1, 1);
-    while (hex && *(hex += strspn(hex, " "))) {
-        if (!isxdigit((uint8_t)hex[0]) || !isxdigit((uint8_t)hex[1]) || errand->length == UINT16_MAX) {
-            field_fail(&field,
-                       "give up to 65,535 bytes as pairs of hexadecimal digits, such as \"55 33 56 43\".");
-            return;
-        }
-        errand->bytes[errand->length++] = (uint8_t)strtoul((char[]){hex[0], hex[1], '\0'}, NULL, 16);
-        hex += 2;
-    }
+    errand->bytes = field_bytes(object, "data", &errand->length);
 }
 
 static void read_control_request(const field_t *field, errand_t *errand)

@@ -127,9 +127,8 @@ static void read_bit_flip(const field_t *field, scenario_event_t *event)
 
 static void read_gpio(const field_t *field, scenario_event_t *event)
 {
-    field_require(field, "pin", "Give the GPIO's number.");
+    field_require(field, "pin", "Say which pin.");
     field_require(field, "level", "Give 0 or 1.");
-    event->pin = (unsigned)field_integer(field, "pin", 0, MAX_GPIO, 0);
     event->value = (double)field_integer(field, "level", 0, 1, 0);
 }
 
@@ -183,6 +182,8 @@ static void check_possible(const scenario_t *scenario, const field_t *action, co
         field_fail(action, "only the imx219 sensor sends CSI-2 packets.");
     if (changes_shape && (sensor == SENSOR_NONE || !sensor_model_has_sync(sensor)))
         field_fail(action, "this needs a sensor that marks its lines and frames.");
+    if (event->action == ACTION_FRAME_CHANGE && sensor == SENSOR_IBIS5)
+        field_fail(action, "the ibis5 sends as many lines as it is asked for.");
     if (event->condition == CONDITION_UNPLUGGED && event->from_power_on)
         field_fail(action,
                    "the cable can be pulled only from a camera that streams. Give a time from frame 0.");
@@ -220,6 +221,10 @@ static void read_event(const scenario_t *scenario, const field_t *field, scenari
     check_possible(scenario, &action, event);
     if (kinds[kind].read)
         kinds[kind].read(field, event);
+    const char *const *pins = scenario->platform->pin_names;
+    if (event->action == ACTION_GPIO)
+        event->pin = pins ? field_choice(field, "pin", pins, 0)
+                          : (unsigned)field_integer(field, "pin", 0, MAX_GPIO, 0);
 }
 
 void scenario_read_events(scenario_t *scenario, const field_t *field)

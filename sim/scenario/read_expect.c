@@ -15,6 +15,7 @@ const char *const report_keys[] = {
     "sensor.width", "sensor.height", "sensor.format", "sensor.pclk_hz", "sensor.frames_per_s",
     "host.driver", "host.speed", "host.width", "host.height", "host.format", "host.frames_per_s",
     "host.status_packets", "host.status_packets.#", "host.detachments",
+    "gpif.triggers", "gpif.done", "gpif.waveform", "gpif.state", "gpif.transactions_left", "ibis5.timing_violations",
     "gpif.interrupts.#", "csi2.corrected_headers", "csi2.bad_headers", "csi2.bad_payloads",
     "fpga.fifo_overflows", "fpga.invalid_accesses", "fpga.rebooted",
     "u3v.guid", "u3v.missed_blocks", "u3v.overrun_trailers", "u3v.discarded_trailers", "u3v.test_events",
@@ -103,7 +104,7 @@ static void check_kind(const field_t *field, const char *key)
                strstr(key, ".remedy.")) {
         if (!cJSON_IsString(json))
             field_fail(field, "the report has text here. Give text, in double quotes.");
-    } else if (name_index((const char *[]){"balanced", "rebooted", "still", NULL}, name) >= 0) {
+    } else if (name_index((const char *[]){"balanced", "rebooted", "still", "done", NULL}, name) >= 0) {
         if (!cJSON_IsBool(json))
             field_fail(field, "give true or false.");
     } else if (name_index((const char *[]){"findings", "warnings", "status_packets", NULL}, name) >= 0) {

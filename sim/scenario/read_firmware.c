@@ -81,12 +81,57 @@ static void read_define(firmware_config_t *firmware, const field_t *field, const
         field_fail(field, "give a number of up to 15 digits, true, false, or one line of C in quotes.");
 }
 
+static void read_image(firmware_config_t *firmware, const field_t *field)
+{
+    field_t image = field_member(field, "image");
+    for (const cJSON *json = field->json->child; json; json = json->next) {
+        field_t other = field_child(field, json, 0);
+        if (json != image.json && strcmp(json->string, "boot") != 0)
+            field_fail(&other, "an image is built already, and takes only \"boot\". Remove one of the two.");
+    }
+    firmware->image = field_path(&image, NULL, false);
+    if (!firmware->image)
+        return;
+    firmware->name = must_copy(path_name(firmware->image));
+    program_t *program = must_alloc(1, sizeof *program);
+    text_t problem = {0};
+    if (!program_read_file(program, firmware->image, &problem))
+        field_fail(&image, "cannot use %s: %s", firmware->image, problem.chars);
+    text_free(&problem);
+    program_destroy(program);
+}
+
+/* Returns whether there is source to build. */
+static bool read_boot(scenario_t *scenario, const field_t *field)
+{
+    firmware_config_t *firmware = &scenario->firmware;
+    field_t image = field_member(field, "image"), boot = field_member(field, "boot"),
+            scale = field_member(field, "cpu_scale");
+    firmware->is_emulated = !scenario->platform->firmware_target;
+    firmware->boot =
+        (boot_t)field_choice(&boot, NULL, (const char *[]){"usb", "eeprom", "none", NULL}, BOOT_USB);
+    firmware->cpu_scale = 1;
+    if (!firmware->is_emulated && (image.json || boot.json))
+        field_fail(image.json ? &image : &boot,
+                   "on the platform %s, firmware is compiled from its source. Give \"source\".",
+                   scenario->platform->name);
+    else if (firmware->is_emulated && scale.json)
+        field_fail(&scale, "this CPU's cycles are counted, not estimated. Remove this key.");
+    else if (image.json)
+        read_image(firmware, field);
+    else if (firmware->boot == BOOT_NONE)
+        firmware->name = must_copy("no firmware");
+    return !image.json && firmware->boot != BOOT_NONE;
+}
+
 void scenario_read_firmware(scenario_t *scenario, const field_t *field)
 {
-    static const char *const keys[] = {"builtin", "source", "defines",   "include",
-                                       "exclude", "cflags", "cpu_scale", NULL};
+    static const char *const keys[] = {"builtin", "source",    "defines", "include", "exclude",
+                                       "cflags",  "cpu_scale", "image",   "boot",    NULL};
     firmware_config_t *firmware = &scenario->firmware;
     field_is_object(field, keys);
+    if (!read_boot(scenario, field))
+        return;
     field_t source = field_member(field, "source"), builtin = field_member(field, "builtin");
     const char *name = field_string(&builtin, NULL);
     if (source.json && builtin.json)
@@ -117,7 +162,9 @@ void scenario_read_firmware(scenario_t *scenario, const field_t *field)
     field_list(field, "cflags", LIST_OF_TEXTS, &firmware->cflags);
     firmware->cpu_scale = field_number(field, "cpu_scale", 0.01, 1000, 1);
 
-    firmware_list_sources(firmware, scenario->platform->firmware_target->replaced_sources, &sources);
+    firmware_list_sources(
+        firmware, firmware->is_emulated ? NULL : scenario->platform->firmware_target->replaced_sources,
+        &sources);
     if (sources.count == 0)
         field_fail(source.json ? &source : field,
                    "%s has no C file to compile. Give the folder that holds the "

@@ -6,6 +6,8 @@
 
 #define TIMING_KEYS "width", "height", "format", "bus_bits", "pclk", "line_clocks", "frame_lines", "count"
 #define MASTER_KEYS "flags", "flags_polarity", "latency", "burst", "address", "packet_end"
+#define IBIS5_KEYS  "pipeline_clocks", "reset_values", "control_delay"
+#define SIZE_KEYS   "width", "height", "line_clocks", "frame_lines", "count", "modes"
 
 static const char *const polarities[] = {"high", "low", NULL};
 
@@ -97,6 +99,34 @@ static void refuse_keys(const field_t *field, const char *const *keys, const cha
     }
 }
 
+static void read_ibis5(const field_t *field, sensor_config_t *sensor)
+{
+    static const char *const formats[] = {"mono10", "bayer_gr10", "mono8", "bayer_gr8", NULL};
+    static const pixel_format_t codes[] = {PIXEL_MONO10, PIXEL_BAYER_GR10, PIXEL_MONO8, PIXEL_BAYER_GR8};
+    field_t bus = field_member(field, "bus_bits");
+    uint64_t bits = field_integer(&bus, NULL, 8, 16, 0);
+    unsigned format = field_choice(field, "format", formats, bits == 8 ? 2 : 0);
+    if (bits && bits != (format < 2 ? 16 : 8))
+        field_fail(
+            &bus,
+            "the ibis5 has all 10 bits on a bus of 16, or its upper 8 on a bus of 8. Make the format agree.");
+    sensor->mode = (sensor_mode_t){.shape = {.format = codes[format]},
+                                   .pclk_hz = field_frequency(field, "pclk", IBIS5_CLOCK_HZ, IBIS5_CLOCK_HZ),
+                                   .bus_bytes = format < 2 ? 2 : 1};
+    sensor->ibis5 =
+        (ibis5_config_t){(unsigned)field_integer(field, "pipeline_clocks", 0, 64, 7),
+                         field_choice(field, "reset_values", (const char *[]){"defaults", "zero", NULL}, 0),
+                         field_time(field, "control_delay", 0, 0)};
+}
+
+static field_t first_of(const field_t *object, const char *const *keys)
+{
+    field_t member = {0};
+    for (; *keys && !member.json; keys++)
+        member = field_member(object, *keys);
+    return member;
+}
+
 static void read_wiring(const field_t *field, sensor_config_t *sensor)
 {
     sensor->fv_active_low = field_choice(field, "fv_polarity", polarities, 0);
@@ -112,6 +142,8 @@ static void read_wiring(const field_t *field, sensor_config_t *sensor)
                    sensor->fv_gpio);
     if (sensor->model != SENSOR_STREAM)
         refuse_keys(field, (const char *[]){"waits", NULL}, "stream");
+    if (sensor->model != SENSOR_IBIS5)
+        refuse_keys(field, (const char *[]){IBIS5_KEYS, NULL}, "ibis5");
     if (sensor->model != SENSOR_FIFO_MASTER)
         refuse_keys(field, (const char *[]){MASTER_KEYS, NULL}, "fifo_master");
 }
@@ -120,19 +152,19 @@ void scenario_read_sensor(scenario_t *scenario, const field_t *field, uint64_t s
 {
     static const char *const keys[] = {"model",     TIMING_KEYS, "modes",      "fv_polarity", "lv_polarity",
                                        "fv_gpio",   "lv_gpio",   "reset_gpio", "byte_order",  "waits",
-                                       MASTER_KEYS, "picture",   NULL};
+                                       MASTER_KEYS, IBIS5_KEYS,  "picture",    NULL};
     static const char *const timing_keys[] = {TIMING_KEYS, "modes", NULL};
     sensor_config_t *sensor = &scenario->sensor;
     bool described = field_is_object(field, keys);
 
-    field_t timing = {0};
-    for (const char *const *key = timing_keys; *key && !timing.json; key++)
-        timing = field_member(field, *key);
     const platform_t *platform = scenario->platform;
+    bool has_ibis5 = platform->default_sensor == SENSOR_IBIS5;
+    field_t timing = first_of(field, has_ibis5 ? (const char *[]){SIZE_KEYS, NULL} : timing_keys);
     bool may_be_parallel = platform->sensors >> SENSOR_PARALLEL & 1;
-    sensor_model_t usual = timing.json && may_be_parallel                      ? SENSOR_PARALLEL
-                           : described || scenario->frames || !may_be_parallel ? platform->default_sensor
-                                                                               : SENSOR_NONE;
+    sensor_model_t usual = timing.json && may_be_parallel ? SENSOR_PARALLEL
+                           : described || scenario->frames || !may_be_parallel || has_ibis5
+                               ? platform->default_sensor
+                               : SENSOR_NONE;
     sensor->model = (sensor_model_t)field_choice(field, "model", sensor_model_names, usual);
     field_t model = field_member(field, "model");
     if (!(platform->sensors >> sensor->model & 1))
@@ -142,12 +174,18 @@ void scenario_read_sensor(scenario_t *scenario, const field_t *field, uint64_t s
         field_warn(&timing,
                    "the imx219 takes its size and timing from the firmware, so these keys have no effect. "
                    "See host.features.");
-    if (timing.json && sensor->model == SENSOR_MT9M114)
+    field_t foreign =
+        first_of(field, (const char *[]){"fv_gpio", "lv_gpio", "reset_gpio", "byte_order", NULL});
+    if (foreign.json && platform->net_names)
+        field_fail(&foreign, "on the platform %s, board.wiring says where the pins go.", platform->name);
+    if (timing.json && (sensor->model == SENSOR_MT9M114 || sensor->model == SENSOR_IBIS5))
         field_warn(&timing,
-                   "the mt9m114 takes its size and timing from the firmware, so these keys have no effect.");
+                   "this sensor takes its size and timing from the firmware, so these keys have no effect.");
     read_modes(scenario, field);
     if (sensor->mode_count)
         sensor->mode = sensor->modes[0].mode;
+    else if (sensor->model == SENSOR_IBIS5)
+        read_ibis5(field, sensor);
     else
         scenario_read_timing(scenario, field, field, &sensor->mode);
     read_wiring(field, sensor);

@@ -11,6 +11,7 @@
 typedef struct {
     const field_t *own, *outer;
     sensor_model_t model;
+    uint32_t most_bits;
 } source_t;
 
 static field_t key_of(const source_t *source, const char *name)
@@ -29,7 +30,7 @@ static void read_shape(const source_t *source, sensor_mode_t *mode)
     shape->width = (uint32_t)field_integer(&width, NULL, 1, MAX_SIDE, 1280) << shape->is_pair;
     shape->height = (uint32_t)field_integer(&height, NULL, 1, MAX_SIDE, 720);
     shape->format = (pixel_format_t)field_choice(&format, NULL, pixel_format_names, PIXEL_YUY2);
-    uint32_t bits = (uint32_t)field_integer(&bus, NULL, 8, 32, 8U << shape->is_pair);
+    uint32_t bits = (uint32_t)field_integer(&bus, NULL, 8, source->most_bits, 8U << shape->is_pair);
     mode->bus_bytes = bits / 8;
     mode->active_rows = shape->height;
 
@@ -60,7 +61,7 @@ static void read_timing(const source_t *source, uint32_t fastest, sensor_mode_t 
             frame_lines = key_of(source, "frame_lines");
     uint32_t active = mode_active_clocks(mode), height = mode->shape.height;
     bool has_sync = sensor_model_has_sync(source->model);
-    mode->pclk_hz = field_frequency(&pclk, NULL, fastest, 96000000);
+    mode->pclk_hz = field_frequency(&pclk, NULL, fastest, fastest < 96000000 ? 24000000 : 96000000);
     mode->line_clocks = (uint32_t)field_integer(&line_clocks, NULL, 1, MAX_TOTAL,
                                                 has_sync ? MAX(active * 25 / 16, active + 2) : active);
     uint32_t ample = mode->pclk_hz / AMPLE_BLANKING_HZ / MAX(mode->line_clocks, 1) + 1;
@@ -87,7 +88,8 @@ static void read_timing(const source_t *source, uint32_t fastest, sensor_mode_t 
 void scenario_read_timing(const scenario_t *scenario, const field_t *own, const field_t *outer,
                           sensor_mode_t *mode)
 {
-    source_t source = {own, outer, scenario->sensor.model};
+    source_t source = {own, outer, scenario->sensor.model,
+                       scenario->platform->max_bus_bits ? scenario->platform->max_bus_bits : 32};
     read_shape(&source, mode);
     read_timing(&source, scenario->platform->max_pixel_clock_hz, mode);
 }

@@ -105,6 +105,8 @@ void scenario_free(scenario_t *scenario)
     firmware_config_t *firmware = &scenario->firmware;
     free(firmware->folder);
     free(firmware->name);
+    free(firmware->image);
+    free(scenario->board.eeprom);
     strings_free(&firmware->defines);
     strings_free(&firmware->include);
     strings_free(&firmware->exclude);

@@ -60,6 +60,7 @@ typedef struct {
     const char *description;
     const platform_t *platform;
     firmware_config_t firmware;
+    board_config_t board;
     sensor_config_t sensor;
     host_config_t host;
     rtl_config_t rtl;

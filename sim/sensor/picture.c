@@ -10,7 +10,8 @@
 
 #define SCROLL_STEP 2 /* lines a frame; even, to keep the Bayer phase */
 
-const char *const picture_pattern_names[] = {"moving", "bars", "ramp", "noise", "black", "white", NULL};
+const char *const picture_pattern_names[] = {"moving", "bars",  "ramp",    "noise",
+                                             "black",  "white", "counter", NULL};
 
 static bool map_raw(picture_t *picture, text_t *error)
 {
@@ -103,6 +104,23 @@ static size_t raw_frame_count(const picture_t *picture, const image_shape_t *sha
     return MAX(picture->raw_size / image_bytes(shape), 1);
 }
 
+static uint32_t sampled(sampling_t sampling, uint32_t index)
+{
+    static const uint8_t places[][2] = {[SAMPLING_XXOO] = {0, 1}, {0, 2}, {1, 3}, {2, 3}};
+    return sampling == SAMPLING_ALL ? index : index / 2 * 4 + places[sampling][index % 2];
+}
+
+static void draw_counter_line(const image_shape_t *shape, uint32_t y, uint8_t *line)
+{
+    bool is_wide = pixel_bits(shape->format) == 16 && !pixel_is_yuv(shape->format);
+    for (size_t count = image_line_bytes(shape) >> is_wide, i = 0; i < count; i++) {
+        if (is_wide)
+            store_le16(line + 2 * i, (uint16_t)(y * count + i));
+        else
+            line[i] = (uint8_t)(y * count + i);
+    }
+}
+
 static uint8_t *draw(const picture_t *picture, const image_shape_t *shape)
 {
     size_t stride = image_line_bytes(shape), lines = shape->height;
@@ -113,8 +131,8 @@ static uint8_t *draw(const picture_t *picture, const image_shape_t *shape)
 
     image_shape_t scene = {.width = shape->scene_width ? shape->scene_width : shape->width >> shape->is_pair,
                            .height = shape->scene_height ? shape->scene_height : shape->height};
-    uint8_t *bytes = must_alloc_frames(lines * stride), *rgb = must_alloc(scene.width, 6);
-    size_t rgb_bytes = (size_t)scene.width * 3;
+    uint8_t *bytes = must_alloc_frames(lines * stride), *rgb = must_alloc(scene.width, 3);
+    uint8_t *seen = must_alloc(shape->width, 3);
     if (picture->raw)
         memcpy(memset(bytes, 0, lines * stride), picture->raw, MIN(lines * stride, picture->raw_size));
     for (uint32_t y = 0; !picture->raw && y < lines; y++) {
@@ -122,13 +140,21 @@ static uint8_t *draw(const picture_t *picture, const image_shape_t *shape)
             memcpy(bytes + y * stride, bytes + (y - SCROLL_PERIOD) * stride, stride);
             continue;
         }
+        if (picture->config->kind == PICTURE_COUNTER) {
+            draw_counter_line(shape, y, bytes + y * stride);
+            continue;
+        }
+        uint32_t row = sampled(shape->rows, y) + shape->top;
         if (picture->png.rgb)
-            scale_png_line(&picture->png, &scene, (y + shape->top) % scene.height, rgb);
+            scale_png_line(&picture->png, &scene, row % scene.height, rgb);
         else
-            draw_pattern_line(picture->config, scene.width, y + shape->top, rgb);
-        memcpy(rgb + rgb_bytes, rgb, rgb_bytes); /* the scene repeats, so an offset wraps round */
-        pixel_encode_line(shape, y, rgb + (size_t)(shape->left % scene.width) * 3, bytes + y * stride);
+            draw_pattern_line(picture->config, scene.width, row, rgb);
+        for (uint32_t x = 0; x < shape->width; x++) /* the scene repeats, so an offset wraps round */
+            memcpy(seen + (size_t)x * 3,
+                   rgb + (size_t)((sampled(shape->columns, x) + shape->left) % scene.width) * 3, 3);
+        pixel_encode_line(shape, y, seen, bytes + y * stride);
     }
+    free(seen);
     free(rgb);
     pixel_brighten(shape, bytes, lines * stride);
     return bytes;
@@ -145,9 +171,7 @@ size_t picture_phase(const picture_t *picture, const image_shape_t *shape, uint3
 
 bool image_shapes_equal(const image_shape_t *a, const image_shape_t *b)
 {
-    return a->width == b->width && a->height == b->height && a->format == b->format &&
-           a->brightness == b->brightness && a->gain == b->gain && a->left == b->left && a->top == b->top &&
-           a->scene_width == b->scene_width && a->scene_height == b->scene_height && a->is_pair == b->is_pair;
+    return memcmp(a, b, sizeof *a) == 0;
 }
 
 const uint8_t *picture_frame(picture_t *picture, const image_shape_t *shape, uint32_t index)
@@ -155,7 +179,7 @@ const uint8_t *picture_frame(picture_t *picture, const image_shape_t *shape, uin
     picture_canvas_t *canvas = &picture->canvas;
     if (!image_shapes_equal(&canvas->shape, shape)) {
         bool as_stored = picture->raw && shape->brightness == 0 && shape->gain == 0 &&
-                         picture->raw_size >= image_bytes(shape);
+                         !shape->response.is_used && picture->raw_size >= image_bytes(shape);
         free(canvas->bytes);
         *canvas = (picture_canvas_t){*shape, as_stored ? NULL : draw(picture, shape)};
     }

@@ -13,6 +13,7 @@ typedef enum {
     PICTURE_NOISE,
     PICTURE_BLACK,
     PICTURE_WHITE,
+    PICTURE_COUNTER, /* each sample is one more than the last */
     PICTURE_PNG,
     PICTURE_RAW,
 } picture_kind_t;

@@ -1,5 +1,6 @@
 #include "sensor/pixel.h"
 
+#include <math.h>
 #include <stdlib.h>
 
 #define PARALLAX_FRACTION 16
@@ -122,8 +123,38 @@ void pixel_encode_line(const image_shape_t *shape, uint32_t y, const uint8_t *rg
     free(own);
 }
 
+/* The gamma law is the IBIS5's: the input is proportional to 5 x + 0.027 x^2. */
+static uint16_t respond(const response_t *response, uint32_t light)
+{
+    uint32_t signal = MIN((light * response->gain + 128) / 256, 1023);
+    for (uint32_t knee = 0; knee < COUNT_OF(response->knee_gains); knee++)
+        if (response->knee_gains[knee])
+            signal = MIN(signal, 256 * (knee + 1) + (light * response->knee_gains[knee] + 128) / 256);
+    if (response->has_gamma)
+        signal = (uint32_t)lround((sqrt(25 + 4 * 0.027 * signal * (5 + 0.027 * 1023)) - 5) / (2 * 0.027));
+    return (uint16_t)(response->is_inverted ? 1023 - signal : signal);
+}
+
+static void apply_response(const image_shape_t *shape, uint8_t *bytes, size_t length)
+{
+    uint16_t codes[1024];
+    bool is_deep = sample_bits(shape->format) > 8;
+    for (uint32_t light = 0; light < COUNT_OF(codes); light++)
+        codes[light] = respond(&shape->response, light);
+    for (size_t i = 0; i < length >> is_deep; i++) {
+        unsigned light = is_deep ? load_le16(bytes + 2 * i) % 1024U : bytes[i] * 257U >> 6;
+        uint16_t code = codes[shape->response.dark_columns >> i % 2 & 1 ? 0 : light];
+        if (is_deep)
+            store_le16(bytes + 2 * i, code);
+        else
+            bytes[i] = (uint8_t)(code >> 2);
+    }
+}
+
 void pixel_brighten(const image_shape_t *shape, uint8_t *bytes, size_t length)
 {
+    if (shape->response.is_used)
+        apply_response(shape, bytes, length);
     for (size_t i = 0; shape->gain && i < length; i += 2)
         store_le16(bytes + i,
                    (uint16_t)MIN(((uint64_t)load_le16(bytes + i) * shape->gain + 128) / 256, 1023));

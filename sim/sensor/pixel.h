@@ -25,6 +25,24 @@ typedef enum {
 
 extern const char *const pixel_format_names[PIXEL_FORMAT_COUNT + 1];
 
+/* Which of every four columns or rows are read. */
+typedef enum {
+    SAMPLING_ALL,
+    SAMPLING_XXOO,
+    SAMPLING_XOXO,
+    SAMPLING_OXOX,
+    SAMPLING_OOXX,
+} sampling_t;
+
+/* From light to a 10-bit code. Gains are in 1/256. */
+typedef struct {
+    uint32_t is_used, gain;
+    uint32_t
+        knee_gains[3]; /* of the light that falls after a reset to 1, 2 and 3 quarters of the range; or 0 */
+    uint32_t has_gamma, is_inverted;
+    uint32_t dark_columns; /* bit 0 for the even ones, bit 1 for the odd */
+} response_t;
+
 typedef struct {
     uint32_t width, height;
     pixel_format_t format;
@@ -33,6 +51,8 @@ typedef struct {
     uint32_t left, top;                 /* where in the scene the picture begins */
     uint32_t scene_width, scene_height; /* at the picture's scale; 0 if the picture shows all of it */
     uint32_t is_pair;                   /* of two sensors, each with half the width; their bytes take turns */
+    sampling_t columns, rows;
+    response_t response;
 } image_shape_t;
 
 bool pixel_is_yuv(pixel_format_t format);
@@ -67,7 +87,7 @@ static inline size_t image_pixels_in(const image_shape_t *shape, size_t bytes)
 /* No sensor sends a packed format, so none can be encoded. */
 void pixel_encode_line(const image_shape_t *shape, uint32_t y, const uint8_t *rgb, uint8_t *line);
 
-/* Applies the shape's brightness and gain to whole pixels. */
+/* Applies the shape's brightness, gain and response to whole lines. */
 void pixel_brighten(const image_shape_t *shape, uint8_t *bytes, size_t length);
 
 /* The greatest difference between two samples of the same place, in the format's steps. Sets `first` to the

@@ -1,7 +1,7 @@
 #include "sensor/sensor.h"
 
 const char *const sensor_model_names[] = {"none",    "parallel", "stream", "fifo_master",
-                                          "mt9m114", "imx219",   NULL};
+                                          "mt9m114", "imx219",   "ibis5",  NULL};
 
 static bool is_chosen(sensor_t *sensor, const chosen_mode_t *mode)
 {
@@ -21,7 +21,9 @@ static const sensor_mode_t *own_mode(sensor_t *sensor)
     for (size_t i = 0; i < config->mode_count; i++)
         if (is_chosen(sensor, &config->modes[i]))
             return &config->modes[i].mode;
-    return sensor_model_is_generic(config->model) && !config->mode_count ? &config->mode : NULL;
+    return (sensor_model_is_generic(config->model) || sensor_is_paced(sensor)) && !config->mode_count
+               ? &config->mode
+               : NULL;
 }
 
 static void end_frame(void *owner)
@@ -39,7 +41,8 @@ static void update_clock(sensor_t *sensor)
                                          : 0;
     if (hz)
         sensor->raster.mode.pclk_hz = hz;
-    domain_set_rate(sensor->domain, hz);
+    sensor->clock_hz = hz;
+    domain_set_rate(sensor->domain, sensor->sampling_hz ? sensor->sampling_hz : hz);
 }
 
 static const uint8_t *begin_frame(void *owner)
@@ -65,7 +68,9 @@ static void start_or_stop(void *owner)
     sensor_t *sensor = owner;
     domain_disturb(sensor->domain);
     const sensor_mode_t *mode = own_mode(sensor);
-    if (mode)
+    if (sensor_is_paced(sensor))
+        sensor->raster.running = mode && sensor->raster.frame >= 0;
+    else if (mode)
         raster_start(&sensor->raster, mode);
     else
         raster_stop(&sensor->raster);
@@ -92,6 +97,13 @@ static uint8_t read_zero(void *device)
     return 0;
 }
 
+static uint32_t announce_paced_frame(void *owner, const sensor_mode_t *mode)
+{
+    uint32_t picture = sensor_announce_frame(owner, mode);
+    update_clock(owner);
+    return picture;
+}
+
 void sensor_init(sensor_t *sensor, sim_t *sim, const sensor_config_t *config, picture_t *picture)
 {
     *sensor = (sensor_t){.config = config, .picture = picture};
@@ -113,6 +125,11 @@ void sensor_init(sensor_t *sensor, sim_t *sim, const sensor_config_t *config, pi
         imx219_init(&sensor->imx219, sim, picture);
         sensor->imx219.upsets = &sensor->faults;
         i2c_bus_add(&sensor->bus, imx219_i2c(&sensor->imx219));
+    } else if (config->model == SENSOR_IBIS5) {
+        sensor->ibis5 = (ibis5_t){sim,       &config->ibis5,  &config->mode,
+                                  picture,   &sensor->raster, announce_paced_frame,
+                                  end_frame, .owner = sensor};
+        ibis5_init(&sensor->ibis5);
     } else if (config->model != SENSOR_NONE && !config->device_count) {
         i2c_bus_add(&sensor->bus, (i2c_target_t){acknowledge, acknowledge, read_zero, NULL});
     }
@@ -142,6 +159,12 @@ void sensor_follow_clock(sensor_t *sensor, uint32_t hz)
 {
     sensor->board_clock_hz = hz;
     update_clock(sensor);
+}
+
+void sensor_sample_with(sensor_t *sensor, uint32_t hz)
+{
+    sensor->sampling_hz = hz;
+    domain_set_rate(sensor->domain, hz ? hz : sensor->clock_hz);
 }
 
 void sensor_set_reset(sensor_t *sensor, bool asserted)
@@ -199,6 +222,9 @@ void sensor_explain_silence(const sensor_t *sensor, text_t *message, text_t *adv
     } else if (sensor->config->mode_count && !sensor->raster.running) {
         text_add(message, "the registers and pins are not as any of sensor.modes asks.");
         text_add(advice, "Compare each mode's \"when\" with what the firmware writes.");
+    } else if (sensor_is_paced(sensor)) {
+        text_add(message, "the sensor got no Y_START and Y_CLOCK.");
+        text_add(advice, "Check board.wiring, and what the firmware waits for.");
     } else if (sensor->raster.is_held) {
         text_add(message, "the FIFO master waits for its flags.");
         text_add(

@@ -5,6 +5,7 @@
 #include "parts/i2c_bus.h"
 #include "parts/i2c_script.h"
 #include "sensor/fifo_master.h"
+#include "sensor/ibis5.h"
 #include "sensor/imx219.h"
 #include "sensor/mt9m114.h"
 #include "sensor/picture.h"
@@ -16,6 +17,7 @@ typedef enum {
     SENSOR_FIFO_MASTER,
     SENSOR_MT9M114,
     SENSOR_IMX219,
+    SENSOR_IBIS5,
 } sensor_model_t;
 
 extern const char *const sensor_model_names[];
@@ -52,6 +54,7 @@ typedef struct {
     unsigned fv_gpio, lv_gpio, reset_gpio;
     bool waits; /* a stream gives its next word when the bridge has stored one */
     fifo_master_config_t master;
+    ibis5_config_t ibis5;
     picture_config_t picture;
 
     i2c_script_config_t devices[I2C_MAX_DEVICES];
@@ -66,6 +69,7 @@ typedef struct {
     raster_t raster; /* sources without parallel pins only show their progress here */
     mt9m114_t mt9m114;
     imx219_t imx219;
+    ibis5_t ibis5;
     fifo_master_t master;
     i2c_script_t devices[I2C_MAX_DEVICES];
     i2c_bus_t bus;
@@ -74,6 +78,8 @@ typedef struct {
     bool is_gated;           /* by a receiver between it and the bridge */
     domain_t *domain;        /* the one that its clock drives */
     uint32_t board_clock_hz; /* when the board drives the clock instead; or 0 */
+    uint32_t clock_hz;
+    uint32_t sampling_hz; /* of the domain, where the bridge has a clock of its own; or 0 */
 
     /* Told of each frame as it begins; returns the index of the picture that the frame shows. */
     uint32_t (*on_frame)(void *listener, const sensor_mode_t *mode);
@@ -90,6 +96,9 @@ void sensor_connect(sensor_t *sensor, domain_t *domain);
 /* A bridge that drives the clock pin is the master, and the source follows it. 0 hands the clock back. */
 void sensor_follow_clock(sensor_t *sensor, uint32_t hz);
 
+/* A bridge that samples the pins with its own clock, while the source keeps to its. 0 takes the source's. */
+void sensor_sample_with(sensor_t *sensor, uint32_t hz);
+
 void sensor_set_reset(sensor_t *sensor, bool asserted);
 void sensor_see_gpio(sensor_t *sensor, unsigned pin, bool level);
 void sensor_halt(sensor_t *sensor, bool is_halted); /* with its clock, wherever it is */
@@ -98,10 +107,16 @@ void sensor_set_gated(sensor_t *sensor, bool is_gated);
 /* For a source that keeps its own time. Returns the index of the picture; the frame is `raster.frame`. */
 uint32_t sensor_announce_frame(sensor_t *sensor, const sensor_mode_t *mode);
 
+/* It sends a line when the bridge asks, so its mode says only how fast it could be. */
+static inline bool sensor_is_paced(const sensor_t *sensor)
+{
+    return sensor->config->model == SENSOR_IBIS5;
+}
+
 /* In mid-frame. */
 static inline bool sensor_is_held_up(const sensor_t *sensor)
 {
-    return sensor->raster.is_held || sensor->config->waits ||
+    return sensor->raster.is_held || sensor_is_paced(sensor) || sensor->config->waits ||
            (sensor->raster.mode.pattern_frame && sensor->raster.frame_valid);
 }
 

@@ -130,6 +130,8 @@ static void carry_data(usb_link_t *link, usb_pipe_t *pipe, const usb_packet_t *p
         pipe->ready_at += gap + yielded;
         pipe->wire_time += gap;
         pipe->yield_time += yielded;
+        pipe->yields_from = pipe->ready_at - yielded;
+        pipe->yields_until = pipe->ready_at;
     }
     pipe->packets++;
     if (transfer->status != USB_TRANSFER_OK || (last && pipe->endpoint))

@@ -70,7 +70,8 @@ typedef struct usb_pipe {
     bool ended_long_burst;
     uint64_t packets, bytes, refusals;
     sim_time_t wire_time, retry_time,
-        yield_time; /* spent on its packets, on repeating them, and on other devices */
+        yield_time;                       /* spent on its packets, on repeating them, and on other devices */
+    sim_time_t yields_from, yields_until; /* the latest time, which may be still to come */
     uint64_t errors;
     sim_time_t silent_since, silent_before; /* when it last stopped asking, and the silences before that */
     signal_t asking;                        /* the host has room for data and is willing to fetch it */
@@ -144,4 +145,9 @@ double usb_pipe_ceiling(const usb_link_t *link, const usb_pipe_t *pipe);
 static inline sim_time_t usb_pipe_silent_time(const usb_pipe_t *pipe, sim_time_t now)
 {
     return pipe->silent_before + (pipe->asking.value ? 0 : now - pipe->silent_since);
+}
+
+static inline sim_time_t usb_pipe_yield_time(const usb_pipe_t *pipe, sim_time_t now)
+{
+    return pipe->yield_time - MAX(pipe->yields_until - MAX(now, pipe->yields_from), 0);
 }

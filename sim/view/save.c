@@ -56,6 +56,7 @@ static void repoint_paths(cJSON *root, const scenario_t *scenario, const char *f
           *include = cJSON_GetObjectItem(firmware, "include");
     cJSON *picture = cJSON_GetObjectItem(cJSON_GetObjectItem(root, "sensor"), "picture");
     repoint(cJSON_GetObjectItem(firmware, "source"), folder, scenario->firmware.folder);
+    repoint(cJSON_GetObjectItem(firmware, "image"), folder, scenario->firmware.image);
     repoint_list(include, folder, &scenario->firmware.include);
     for (size_t i = 0; i < scenario->rtl.count; i++) {
         cJSON *rtl = cJSON_GetObjectItem(root, "rtl"),

@@ -20,6 +20,9 @@
 #define MOST_VISION_MEGABYTES 300.0
 #define MOST_TIMES_BARE       1.5
 
+#define FX2LP_FRAME_RATE        11.43
+#define MOST_OF_FX2LP_REAL_TIME 1.0
+
 typedef struct {
     const char *name;
     int frames, rounds;
@@ -203,6 +206,28 @@ static bool race_rtl(char *camsim)
                    MOST_TIMES_BARE);
 }
 
+/* The cores' program takes the chip about a second, and counts as one frame. */
+static bool race_fx2lp(char *camsim)
+{
+    char *scenario = in_folder(scenarios, "ibis5.json"), *program = in_folder(programs, "checksum.ihx");
+    contestant_t cameras[] = {
+        {"copy floor, of 720p", 300, 5, {in_folder(programs, "copy_floor_720p")}},
+        {"camsim", 30, 5, {camsim, "run", scenario}},
+        {"camsim --engine step",
+         3,
+         1,
+         {camsim, "run", scenario, "--engine", "step", "--set", "run.frames=3"}},
+    };
+    race("FX2LP, 1280x1024 at 10 bits", cameras, 3, FX2LP_FRAME_RATE);
+    contestant_t cores[] = {
+        {"s51", 1, 2, {"s51", "-t", "C52", "-e", "break xram w 0xFFFF", "-e", "run", "-e", "quit", program}},
+        {"camsim's core", 1, 5, {in_folder(programs, "bare_core"), program}},
+    };
+    race("8051, one program", cores, 2, 1);
+    return verdict("camsim's time over the camera's", cameras[1].seconds / (30 / FX2LP_FRAME_RATE),
+                   MOST_OF_FX2LP_REAL_TIME);
+}
+
 int main(int argc, char **argv)
 {
     if (argc != 4) {
@@ -215,5 +240,6 @@ int main(int argc, char **argv)
     met &= race_sweep(argv[1]);
     met &= race_crosslinku(argv[1]);
     met &= race_rtl(argv[1]);
+    met &= race_fx2lp(argv[1]);
     return met ? 0 : 1;
 }

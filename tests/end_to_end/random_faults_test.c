@@ -12,6 +12,7 @@
 PRODUCT_SUITE(random_faults);
 
 static uint64_t state;
+static bool is_paced; /* the sensor, whose frames are as long as the bridge makes them */
 
 static unsigned below(size_t limit)
 {
@@ -57,7 +58,8 @@ static const char *repeatable_fault(bool has_csi2)
         return string_of("'%s', 'for': %s", name, time_between(50, 15000));
     }
     if (kind < 9) {
-        const char *name = ONE_OF("short_line", "long_line", "short_frame", "long_frame");
+        const char *name = is_paced ? ONE_OF("short_line", "long_line")
+                                    : ONE_OF("short_line", "long_line", "short_frame", "long_frame");
         return string_of("'%s', 'by': %s", name, ONE_OF("1", "2", "5", "40"));
     }
     if (kind >= 18)
@@ -103,14 +105,31 @@ static const char *vision_camera(void)
                      width, format, ONE_OF("async", "async", "sync"));
 }
 
+static const char *fx2lp_camera(void)
+{
+    if (is_paced)
+        return string_of(
+            "'platform': 'fx2lp', 'firmware': { 'boot': 'eeprom', 'defines': { 'FRAME_WIDTH': %s, "
+            "'FRAME_HEIGHT': 64 } }",
+            ONE_OF("640", "1280"));
+    return "'platform': 'fx2lp', 'firmware': { 'builtin': 'fx2lp-stream', 'boot': 'eeprom', 'defines': { "
+           "'SLAVE_FIFO': 1 } }, "
+           "'sensor': { 'width': 512, 'height': 64, 'format': 'mono8' }";
+}
+
 static void write_random_scenario(unsigned seed)
 {
     state = seed;
-    bool is_vision = below(10) < 3;
-    const char *camera = is_vision ? vision_camera() : fx3_camera(), *events = "";
+    unsigned kind = below(12);
+    bool is_vision = kind < 3, is_fx2lp = kind >= 10;
+    is_paced = kind == 11;
+    const char *camera = is_vision ? vision_camera() : is_fx2lp ? fx2lp_camera() : fx3_camera(), *events = "";
     unsigned count = (const unsigned[]){0, 1, 1, 1, 1, 2, 3}[below(7)];
     for (unsigned i = 0; i < count; i++)
-        events = string_of("%s%s%s", events, i ? ", " : "", random_event(is_vision, is_vision ? 128 : 240));
+        events = string_of("%s%s%s", events, i ? ", " : "",
+                           random_event(is_vision, is_vision  ? 128
+                                                   : is_fx2lp ? 60
+                                                              : 240));
     write_scenario(string_of("cases/%04u-%s.json", seed, count ? "faulty" : "clean"),
                    string_of("%s, 'seed': %u, 'events': [ %s ], 'run': { 'frames': 8, 'timeout': '300 ms' }",
                              camera, seed, events));

@@ -1,0 +1,3 @@
+#include "config.h"
+
+#include "../fx2lp-ibis5/usb.c" // NOLINT(bugprone-suspicious-include)
