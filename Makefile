@@ -17,14 +17,18 @@ CC := gcc
 endif
 
 objects_of    = $(patsubst %.c,$(BUILD)/obj/%.o,$(1))
-MODEL_SOURCES := $(sort $(shell find sim -name '*.c' -not -path 'sim/cli/*'))
+MODEL_SOURCES := $(sort $(shell find sim -name '*.c' -not -path 'sim/cli/*' -not -path 'sim/attach/libusb/*'))
 CLI_SOURCES   := $(wildcard sim/cli/*.c)
 MODEL_OBJECTS := $(call objects_of,$(MODEL_SOURCES)) $(patsubst %,$(BUILD)/obj/fstapi/%.o,fstapi fastlz lz4)
 CAMSIM        := $(BUILD)/camsim
 
+# Other people's programs load the drop-in, so it takes no sanitizer from CFLAGS.
+LIBUSB         := $(BUILD)/libusb/libusb-1.0.so.0
+LIBUSB_SOURCES := $(wildcard sim/attach/libusb/*.c)
+
 # The window is a program of its own, so that camsim itself never needs SDL.
 VIEWER         := $(BUILD)/camsim-view
-VIEWER_SOURCES := $(wildcard viewer/*.c) $(addprefix sim/,cli/progress.c core/files.c core/text.c core/util.c report/damage.c \
+VIEWER_SOURCES := $(wildcard viewer/*.c) $(addprefix sim/,core/files.c core/text.c core/util.c report/damage.c \
                   report/samples.c sensor/pixel.c sensor/png_file.c view/protocol.c)
 HAS_SDL        := $(wildcard /usr/include/SDL2/SDL_ttf.h /usr/local/include/SDL2/SDL_ttf.h)
 
@@ -39,6 +43,7 @@ help:
 	@echo 'make test       run the test suites and every scenario'
 	@echo 'make sanitize   the same under AddressSanitizer and UBSan'
 	@echo 'make test-slurm run a sweep on a Slurm cluster of its own'
+	@echo 'make test-kernel stream to Linux'"'"'s uvcvideo in a QEMU guest'
 	@echo 'make accuracy   compare simulated with published figures'
 	@echo 'make lint       check format, clang-tidy, scripts, RTL, and each firmware for its own CPU'
 	@echo 'make format     reformat the C files'
@@ -46,8 +51,13 @@ help:
 	@echo 'make deps       install the Debian packages that all of these need'
 	@echo 'Targets other than plain make install what they lack; NO_INSTALL=1 only names it.'
 
-$(CAMSIM): $(MODEL_OBJECTS) $(call objects_of,$(CLI_SOURCES)) $(EXPORTS)
+$(CAMSIM): $(MODEL_OBJECTS) $(call objects_of,$(CLI_SOURCES)) $(EXPORTS) | $(LIBUSB)
 	$(CC) $(CFLAGS) $(LDFLAGS) -pie -Wl,--dynamic-list=$(EXPORTS) -o $@ $(filter %.o,$^) $(LIBS)
+
+$(LIBUSB): $(LIBUSB_SOURCES) $(wildcard sim/attach/libusb/*.h) sim/attach/usbip.h sim/attach/libusb/exports.map | $(BUILD)/.can-build
+	@mkdir -p $(@D)
+	$(CC) $(STANDARD) $(WARNINGS) -Isim -O2 -g -fPIC -shared -pthread -Wl,-z,defs,-z,nodelete,-soname,$(@F) \
+	    -Wl,--version-script=$(filter %.map,$^) -o $@ $(LIBUSB_SOURCES)
 
 $(VIEWER): $(call objects_of,$(VIEWER_SOURCES))
 	$(CC) $(CFLAGS) $(LDFLAGS) -pie -o $@ $^ -lSDL2_ttf -lSDL2 -lpng -lm
@@ -66,7 +76,7 @@ $(BUILD)/.can-build: .ci/deps
 	@mkdir -p $(@D) && touch $@
 
 deps:
-	@.ci/deps $(or $(GROUPS),build viewer test lint accuracy slurm bench)
+	@.ci/deps $(or $(GROUPS),build viewer test lint accuracy slurm kernel bench)
 
 run:
 	@$(MAKE) $(SUBMAKE) deps GROUPS=build

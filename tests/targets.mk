@@ -1,7 +1,11 @@
 # Testing, linting and benchmarking. The Makefile includes this.
 
-TEST_SOURCES := $(sort $(shell find tests -name '*_test.c') $(wildcard tests/support/*.c) tests/viewer/screen.c)
-TEST_FLAGS   := -Itests -Wall -Wextra -Wno-missing-field-initializers -DCAMSIM='"$(abspath $(CAMSIM))"' -DROOT='"$(CURDIR)"'
+SUPPORT      := $(wildcard tests/support/*.c)
+CLIENTS      := $(patsubst tests/attach/%.c,$(BUILD)/%,$(wildcard tests/attach/clients/*.c))
+ARAVIS        = $(patsubst -I%,-isystem %,$(shell pkg-config --cflags aravis-0.8))
+TEST_SOURCES := $(sort $(shell find tests -name '*_test.c' -not -path 'tests/kernel/*') $(SUPPORT) tests/viewer/screen.c)
+TEST_FLAGS   := -Itests -Wall -Wextra -Wno-missing-field-initializers -DCAMSIM='"$(abspath $(CAMSIM))"' -DBUILD='"$(abspath $(BUILD))"' \
+                -DROOT='"$(CURDIR)"'
 TESTS        := $(BUILD)/tests
 SANITIZE     := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
 
@@ -13,9 +17,9 @@ U3V          := firmware-under-test/crosslinku-u3v
 RV32_FLAGS   := -march=rv32imc -misa-spec=2.2 -mabi=ilp32 --specs=picolibc.specs -std=gnu11 -Os $(WARNINGS) -I$(BSP)
 FLOOR_FLAGS  := -O3 $(if $(filter x86_64,$(shell uname -m)),-march=x86-64-v3)
 
-.PHONY: test test-slurm accuracy sanitize lint check-format format arm rv32 bench picture genicam
+.PHONY: test test-slurm test-kernel accuracy sanitize lint check-format format arm rv32 bench picture genicam
 
-test test-slurm accuracy: export CAMSIM_CACHE = $(abspath $(BUILD))/cache
+test test-slurm test-kernel accuracy: export CAMSIM_CACHE = $(abspath $(BUILD))/cache
 test: export LSAN_OPTIONS = suppressions=$(CURDIR)/tests/support/leaks.supp:print_suppressions=0
 
 test:
@@ -29,6 +33,11 @@ test-slurm:
 	@$(MAKE) $(SUBMAKE) --silent $(CAMSIM)
 	tests/slurm/run $(CAMSIM)
 
+test-kernel:
+	@$(MAKE) $(SUBMAKE) deps GROUPS='build test kernel'
+	@$(MAKE) $(SUBMAKE) --silent $(CAMSIM) $(BUILD)/kernel-tests $(BUILD)/guest/initrd
+	$(BUILD)/kernel-tests --jobs 1
+
 accuracy:
 	@$(MAKE) $(SUBMAKE) deps GROUPS='build accuracy'
 	@$(MAKE) $(SUBMAKE) --silent $(CAMSIM)
@@ -37,7 +46,17 @@ accuracy:
 sanitize:
 	@$(MAKE) --no-print-directory test BUILD=$(BUILD)/sanitize CFLAGS='$(SANITIZE)'
 
-$(TESTS): $(MODEL_OBJECTS) $(call objects_of,$(TEST_SOURCES)) $(EXPORTS)
+# Programs for the real libraries, as a user would write them. Debian's libraries take no sanitizer.
+$(BUILD)/clients/%: tests/attach/clients/%.c $(wildcard tests/attach/clients/*.h)
+	@mkdir -p $(@D)
+	$(CC) $(STANDARD) -Wall -Wextra -O1 -g $(ARAVIS) -o $@ $< -Wl,--as-needed -luvc -lusb-1.0 $$(pkg-config --libs aravis-0.8)
+
+$(BUILD)/guest/initrd: tests/kernel/build-guest tests/kernel/init
+	tests/kernel/build-guest $(@D)
+
+$(BUILD)/kernel-tests: $(call objects_of,$(SUPPORT) tests/kernel/uvcvideo_test.c)
+$(TESTS): $(call objects_of,$(TEST_SOURCES)) | $(CLIENTS)
+$(TESTS) $(BUILD)/kernel-tests: $(MODEL_OBJECTS) $(EXPORTS)
 	$(CC) $(CFLAGS) $(LDFLAGS) -pie -Wl,--dynamic-list=$(EXPORTS) -o $@ $(filter %.o,$^) -lcriterion $(LIBS)
 
 $(BUILD)/obj/tests/%.o: tests/%.c Makefile
@@ -48,7 +67,7 @@ lint:
 	@$(MAKE) $(SUBMAKE) deps GROUPS='build viewer test lint'
 	@$(MAKE) $(SUBMAKE) --silent check-format arm rv32 $(addprefix tidy/,$(filter %.c,$(C_FILES))) \
 	    $(addprefix rtl-lint/,$(RTL_FILES) $(wildcard tests/bench/*.sv scenarios/*/rtl/*.sv)) $(addprefix synthesize/,$(RTL_FILES))
-	shellcheck .ci/run .ci/deps tests/slurm/run
+	shellcheck .ci/run .ci/deps tests/slurm/run tests/kernel/build-guest tests/kernel/init
 	/usr/bin/flake8 --max-line-length 125 tests
 	/usr/bin/mypy --strict --cache-dir $(BUILD)/mypy tests/accuracy
 
@@ -62,6 +81,8 @@ format:
 tidy/firmware-under-test/fx2lp-% tidy/tests/fx2lp/firmware/% tidy/tests/bench/checksum.c: TEST_FLAGS += -DCASE=0 \
     -Ifirmware-under-test/fx2lp-ibis5 -D__xdata= -D__code= '-D__at(address)=' \
     '-D__interrupt(number)=' '-D__sfr=extern volatile unsigned char' '-D__sbit=extern volatile _Bool'
+
+tidy/tests/attach/clients/%: TEST_FLAGS += $(ARAVIS)
 
 tidy/%: %
 	found=$$(clang-tidy --quiet $< -- $(STANDARD) $(INCLUDES) $(TEST_FLAGS) 2>&1) || { echo "$$found"; exit 1; }

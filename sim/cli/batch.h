@@ -29,6 +29,8 @@ typedef struct {
     void (*before)(void *owner, run_t *run);
     void (*after)(void *owner, const report_t *report);
     void *owner;
+    void (*on_end)(void *owner);                /* before the report is made. May be null, as may the next */
+    void (*on_signal)(void *owner, int number); /* instead of ending the run */
 } spectator_t;
 
 typedef struct {

@@ -20,6 +20,8 @@ exit_status_t command_check(int argc, char **argv);
 exit_status_t command_sweep(int argc, char **argv);
 exit_status_t command_margin(int argc, char **argv);
 exit_status_t command_init(int argc, char **argv);
+exit_status_t command_exec(int argc, char **argv);
+exit_status_t command_serve(int argc, char **argv);
 exit_status_t command_gpif(int argc, char **argv);
 
 /* Prints "camsim: " and the message to standard error. Returns EXIT_BAD_INPUT. */
@@ -39,6 +41,7 @@ typedef struct {
     scenario_t *items;
     size_t count;
     bool from_folder;
+    bool have_clients; /* set before they are loaded */
 } scenarios_t;
 
 /* Reads files, and the .json files in and below folders. Prints every error, and returns whether there was

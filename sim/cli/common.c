@@ -84,7 +84,7 @@ bool scenarios_load(scenarios_t *scenarios, char *const *paths, int count, const
 {
     strings_t files = {0};
     bool ok = count > 0;
-    *scenarios = (scenarios_t){0};
+    *scenarios = (scenarios_t){.have_clients = scenarios->have_clients};
     if (!ok)
         complain("name a scenario file, or a folder of them. See --help.");
     for (int i = 0; i < count; i++) {
@@ -97,8 +97,10 @@ bool scenarios_load(scenarios_t *scenarios, char *const *paths, int count, const
     scenarios->items = must_alloc(files.count, sizeof *scenarios->items);
     for (; scenarios->count < files.count; scenarios->count++) {
         text_t error = {0}, warnings = {0};
-        if (scenario_load(&scenarios->items[scenarios->count], files.items[scenarios->count], overrides,
-                          &error, &warnings)) {
+        scenario_t *scenario = &scenarios->items[scenarios->count];
+        bool is_parsed = scenario_parse(scenario, files.items[scenarios->count], overrides, &error);
+        scenario->has_client = scenarios->have_clients;
+        if (is_parsed && scenario_read(scenario, &error, &warnings)) {
             print_safely(text_string(&warnings));
         } else {
             complain("%s", error.chars);

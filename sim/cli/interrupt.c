@@ -56,6 +56,11 @@ int interrupt_defer(void)
     return deferred;
 }
 
+void interrupt_forget(void)
+{
+    caught = deferred = 0;
+}
+
 void interrupt_pass_on(void)
 {
     int number = caught ? caught : deferred;

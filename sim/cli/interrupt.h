@@ -12,5 +12,7 @@ int interrupt_signal(void);
 /* Lets one more run go ahead. Returns the signal that has come, or 0; it is still passed on in the end. */
 int interrupt_defer(void);
 
+void interrupt_forget(void); /* it has been dealt with */
+
 /* If one has come, ends the process by it, so that a shell or make sees what happened. */
 void interrupt_pass_on(void);

@@ -151,6 +151,19 @@ static void on_interrupt(void *run, int number)
     run_interrupt(run);
 }
 
+static void execute(run_t *run, const spectator_t *spectator)
+{
+    if (spectator)
+        spectator->before(spectator->owner, run);
+    if (spectator && spectator->on_signal)
+        interrupt_catch(spectator->on_signal, spectator->owner);
+    else
+        interrupt_catch(on_interrupt, run);
+    run_execute(run);
+    if (spectator && spectator->on_end)
+        spectator->on_end(spectator->owner);
+}
+
 void job_run(const batch_t *batch, size_t index, FILE *const *parts, job_outcome_t *outcome)
 {
     interrupt_catch(NULL, NULL);
@@ -165,7 +178,7 @@ void job_run(const batch_t *batch, size_t index, FILE *const *parts, job_outcome
                  .pcap_path = job_file(batch, index, recording->pcap),
                  .has_html = parts[PART_HTML],
                  .records_wave = recording->wave && recording->window.kind < WINDOW_FRAMES};
-    job.replays = job.has_html || (job.wave_path && !job.records_wave);
+    job.replays = !job.scenario->has_client && (job.has_html || (job.wave_path && !job.records_wave));
     if (job.replays && !replay_prepare(&job.replay, job.scenario, batch->options.engine,
                                        (wave_file_t){job.wave_path, recording->clocks}))
         give_up(outcome, "a second process");
@@ -178,10 +191,7 @@ void job_run(const batch_t *batch, size_t index, FILE *const *parts, job_outcome
     options.progress = &outcome->progress;
     run_t *run = run_create(job.scenario, &options);
     start_recording(&job, run, outcome);
-    if (batch->spectator)
-        batch->spectator->before(batch->spectator->owner, run);
-    interrupt_catch(on_interrupt, run);
-    run_execute(run);
+    execute(run, batch->spectator);
 
     report_t report;
     run_report(run, &report);

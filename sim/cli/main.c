@@ -18,6 +18,8 @@ static const struct {
     {"sweep", command_sweep, "run a scenario over a grid of values"},
     {"margin", command_margin, "find the last value of a key at which a scenario passes"},
     {"init", command_init, "write a first scenario for a firmware folder"},
+    {"exec", command_exec, "run a libusb program with the camera plugged in"},
+    {"serve", command_serve, "export the camera over USB/IP"},
     {"gpif", command_gpif, "compile a GPIF II state machine to a header, or decode one"},
 };
 
@@ -62,7 +64,6 @@ int main(int argc, char **argv)
         print_help(stderr);
         return EXIT_BAD_INPUT;
     }
-    setenv("LC_ALL", "C", 1); /* compiler messages end up in reports, which must not vary with the language */
     exit_status_t status = dispatch(argc - 1, argv + 1);
     if (fflush(stdout) != 0 || ferror(stdout))
         return (int)complain("cannot write the output: %s.", strerror(errno));

@@ -1,7 +1,7 @@
 /* A progress bar on standard error, if that is a terminal. */
 #pragma once
 
-#include <stdbool.h>
+#include "core/util.h"
 
 typedef struct {
     bool shown;
@@ -15,6 +15,3 @@ progress_t progress_start(void);
 void progress_wait(progress_t *bar, double fraction);
 void progress_draw(progress_t *bar, double fraction); /* the same without the sleep */
 void progress_clear(progress_t *bar);
-
-/* Real time. It is used for progress and speed alone, never in a run. */
-double wall_seconds(void);

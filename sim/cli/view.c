@@ -1,18 +1,14 @@
 /* camsim view */
 #include <errno.h>
-#include <signal.h>
-#include <spawn.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
-#include <sys/socket.h>
-#include <sys/wait.h>
 #include <unistd.h>
 
 #include "cli/interrupt.h"
 #include "cli/request.h"
+#include "cli/window.h"
 #include "core/files.h"
-#include "view/remote.h"
 
 enum {
     OPTION_SCREENSHOT = OPTION_FIRST_FREE,
@@ -34,9 +30,7 @@ static const struct option options[] = {
 
 typedef struct {
     request_t request;
-    view_settings_t settings;
-    remote_t remote;
-    pid_t window;
+    window_t window;
 } view_t;
 
 static void print_help(void)
@@ -55,13 +49,13 @@ static void print_help(void)
 
 static exit_status_t read_option(view_t *view, int code, char **argv)
 {
-    view_settings_t *settings = &view->settings;
+    view_settings_t *settings = &view->window.settings;
     char *end;
     if (code == OPTION_SCREENSHOT) {
-        if (!*optarg || snprintf(settings->screenshot, PATH_MAX, "%s", optarg) >= PATH_MAX)
-            return complain("--screenshot takes the name of a PNG file.");
+        if (!window_take_screenshot(&view->window, optarg))
+            return EXIT_BAD_INPUT;
     } else if (code == OPTION_SAVE) {
-        view->remote.save_path = optarg;
+        view->window.remote.save_path = optarg;
     } else if (code == OPTION_PAUSED) {
         settings->paused = true;
     } else if (code == OPTION_SPEED) {
@@ -81,63 +75,15 @@ static exit_status_t read_option(view_t *view, int code, char **argv)
     return EXIT_PASSED;
 }
 
-static bool is_set(const char *variable)
-{
-    const char *value = getenv(variable);
-    return value && *value;
-}
-
-static bool open_window(view_t *view)
-{
-    if (!is_set("DISPLAY") && !is_set("WAYLAND_DISPLAY") && !is_set("SDL_VIDEODRIVER"))
-        return !complain("there is no display to open a window on: neither DISPLAY nor WAYLAND_DISPLAY is "
-                         "set.\n" VIEW_ALTERNATIVES);
-    int ends[2];
-    if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends) != 0)
-        return !complain("cannot start the viewer: %s.", strerror(errno));
-    char *own = realpath("/proc/self/exe", NULL), *folder = path_folder(own ? own : "");
-    char *program = must_format("%s/" VIEW_PROGRAM, folder);
-    posix_spawn_file_actions_t actions;
-    posix_spawn_file_actions_init(&actions);
-    posix_spawn_file_actions_adddup2(&actions, ends[1], VIEW_SOCKET);
-    int error = posix_spawn(&view->window, program, &actions, NULL, (char *[]){program, NULL}, environ);
-    posix_spawn_file_actions_destroy(&actions);
-    close(ends[1]);
-    view->remote.socket = ends[0];
-    if (error)
-        complain("cannot start %s: %s. \"make viewer\" installs SDL2 and builds it.\n" VIEW_ALTERNATIVES,
-                 program, strerror(error));
-    free(program);
-    free(folder);
-    free(own);
-
-    /* If it cannot open, it says why and exits. */
-    command_t start;
-    return !error && view_send_message(ends[0], MESSAGE_SETTINGS, &view->settings, sizeof view->settings) &&
-           view_receive(ends[0], &start, sizeof start);
-}
-
-/* Returns whether the window did all that was asked of it. */
-static bool await_window(view_t *view)
-{
-    int status = 0;
-    close(view->remote.socket);
-    if (interrupt_signal())
-        kill(view->window, SIGTERM);
-    if (waitpid(view->window, &status, 0) == view->window && WIFSIGNALED(status) && !interrupt_signal())
-        complain("the viewer was ended by a signal (%s).", strsignal(WTERMSIG(status)));
-    return status == 0;
-}
-
 static void add_injected_events(view_t *view)
 {
     scenario_t *scenario = view->request.scenarios.items;
-    const session_t *session = view->remote.session;
+    const session_t *session = view->window.remote.session;
     size_t capacity = scenario->event_count;
-    scenario->event_count = view->remote.own_events + session->injected_count;
+    scenario->event_count = view->window.remote.own_events + session->injected_count;
     scenario->events =
         must_grow(scenario->events, &capacity, scenario->event_count + 1, sizeof *scenario->events);
-    memcpy(scenario->events + view->remote.own_events, session->injected,
+    memcpy(scenario->events + view->window.remote.own_events, session->injected,
            session->injected_count * sizeof *scenario->events);
 }
 
@@ -146,9 +92,9 @@ static void add_injected_events(view_t *view)
 static exit_status_t run_for_window(view_t *view, FILE *summary)
 {
     batch_t *batch = &view->request.batch, wanted = *batch;
-    session_t *session = view->remote.session;
+    session_t *session = view->window.remote.session;
     const char *html = view->request.paths[PART_HTML];
-    spectator_t spectator = {remote_attach, remote_show_result, &view->remote};
+    spectator_t spectator = {remote_attach, remote_show_result, .owner = &view->window.remote};
     view->request.paths[PART_HTML] = batch->options.frames_folder = NULL;
     batch->recording = (recording_t){0};
     batch->spectator = &spectator;
@@ -175,7 +121,7 @@ static exit_status_t write_outputs(view_t *view, exit_status_t status, FILE *sum
 {
     request_t *request = &view->request;
     const batch_t *batch = &request->batch;
-    const session_t *session = view->remote.session;
+    const session_t *session = view->window.remote.session;
     bool cut_short = session->window_closed && !session->finished;
     bool wants_large = request->paths[PART_HTML] || batch->recording.wave || batch->recording.pcap ||
                        batch->options.frames_folder;
@@ -205,17 +151,17 @@ static exit_status_t show(view_t *view)
                         "several on one page.",
                         request->scenarios.count);
     if (!request_claim_file(request, "--screenshot",
-                            *view->settings.screenshot ? view->settings.screenshot : NULL) ||
-        !request_claim_file(request, "--save", view->remote.save_path))
+                            *view->window.settings.screenshot ? view->window.settings.screenshot : NULL) ||
+        !request_claim_file(request, "--save", view->window.remote.save_path))
         return EXIT_BAD_INPUT;
-    view->remote.own_events = request->scenarios.items->event_count;
-    view->remote.session =
+    view->window.remote.own_events = request->scenarios.items->event_count;
+    view->window.remote.session =
         mmap(NULL, sizeof(session_t), PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
-    FILE *summary = view->remote.session == MAP_FAILED ? NULL : tmpfile();
+    FILE *summary = view->window.remote.session == MAP_FAILED ? NULL : tmpfile();
     if (!summary)
         return complain("cannot start the viewer: %s.", strerror(errno));
-    exit_status_t status = open_window(view) ? run_for_window(view, summary) : EXIT_BAD_INPUT;
-    bool window_ok = view->window && await_window(view);
+    exit_status_t status = window_open(&view->window) ? run_for_window(view, summary) : EXIT_BAD_INPUT;
+    bool window_ok = view->window.process && window_await(&view->window);
     status = write_outputs(view, status, summary);
     fclose(summary);
     return window_ok ? status : EXIT_BAD_INPUT;
@@ -223,7 +169,7 @@ static exit_status_t show(view_t *view)
 
 exit_status_t command_view(int argc, char **argv)
 {
-    view_t view = {.settings = {.speed = 1, .width = 1280, .height = 900}};
+    view_t view = {.window = WINDOW_AS_USUAL};
     request_init(&view.request);
     exit_status_t status = EXIT_PASSED;
     for (int code; status == EXIT_PASSED && (code = getopt_long(argc, argv, ":h", options, NULL)) != -1;)

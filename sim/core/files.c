@@ -177,6 +177,15 @@ char *path_unused(const char *stem, const char *extension)
     return path;
 }
 
+char *path_beside_program(const char *relative)
+{
+    char *own = realpath("/proc/self/exe", NULL), *folder = path_folder(own ? own : "");
+    char *path = must_format("%s/%s", folder, relative);
+    free(own);
+    free(folder);
+    return path;
+}
+
 char *path_in_product(const char *relative)
 {
     const char *home = getenv("CAMSIM_HOME");
@@ -256,6 +265,15 @@ void output_discard(output_t *output)
     errno = reason;
 }
 
+/* A compiler's messages end up in reports, which must not vary with the language. */
+static void list_environment(strings_t *variables)
+{
+    strings_add(variables, "LC_ALL=C");
+    for (char **variable = environ; *variable; variable++)
+        if (!starts_with(*variable, "LC_ALL="))
+            strings_add(variables, "%s", *variable);
+}
+
 int program_run(char *const *arguments, const char *folder, text_t *output)
 {
     int ends[2];
@@ -269,7 +287,10 @@ int program_run(char *const *arguments, const char *folder, text_t *output)
         posix_spawn_file_actions_adddup2(&actions, ends[1], STDERR_FILENO);
         if (folder)
             posix_spawn_file_actions_addchdir_np(&actions, folder);
-        error = posix_spawnp(&child, arguments[0], &actions, NULL, arguments, environ);
+        strings_t variables = {0};
+        list_environment(&variables);
+        error = posix_spawnp(&child, arguments[0], &actions, NULL, arguments, variables.items);
+        strings_free(&variables);
         posix_spawn_file_actions_destroy(&actions);
         close(ends[1]);
         if (!error)

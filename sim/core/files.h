@@ -29,6 +29,7 @@ char *path_unused(const char *stem, const char *extension); /* with a number bet
 
 /* Where one of camsim's own files lies: under $CAMSIM_HOME, or in the nearest folder above the program. */
 char *path_in_product(const char *relative);
+char *path_beside_program(const char *relative); /* for what is built with it */
 
 /* A file that appears whole or not at all. Devices and pipes are written in place. */
 typedef struct {

@@ -82,6 +82,9 @@ static inline void store_le64(uint8_t *bytes, uint64_t value)
     store_le32(bytes + 4, (uint32_t)(value >> 32));
 }
 
+/* Real time. It paces windows and outside clients, and no model reads it. */
+double wall_seconds(void);
+
 /* Whether the kernels that need AVX2 and PCLMUL may run. $CAMSIM_PORTABLE forbids them. */
 bool has_vector_kernels(void);
 

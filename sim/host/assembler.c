@@ -19,7 +19,7 @@ void assembler_set_capacity(assembler_t *assembler, uint32_t capacity)
 {
     assembler_discard(assembler);
     free(assembler->frame.bytes);
-    assembler->frame.bytes = must_alloc_frames(capacity);
+    assembler->frame.bytes = must_alloc_frames(MAX(capacity, assembler->room));
     assembler->capacity = capacity;
 }
 
@@ -49,7 +49,7 @@ static bool has_free_buffer(assembler_t *assembler)
 bool assembler_append(assembler_t *assembler, const uint8_t *bytes, uint32_t length, origins_t *origins)
 {
     host_frame_t *frame = &assembler->frame;
-    uint32_t taken = MIN(length, assembler->capacity - frame->length);
+    uint32_t taken = MIN(length, MAX(assembler->capacity, assembler->room) - frame->length);
     if (taken) {
         if (frame->length == 0)
             frame->has_no_buffer = !has_free_buffer(assembler);

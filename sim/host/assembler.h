@@ -20,6 +20,7 @@ typedef struct {
     stage_t stage;
     host_frame_t frame;
     uint32_t capacity;
+    uint32_t room; /* if it is more, a frame may run on beyond the capacity that far */
     bool payload_open, is_borrowed;
 
     /* The application works on one frame after another, and keeps the buffer of each until it is done. */

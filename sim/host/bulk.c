@@ -19,9 +19,9 @@ static uint32_t find_block(assembler_t *assembler, const origins_t *origins)
     return next.length;
 }
 
-static bool handle(void *driver, usb_transfer_t *transfer)
+bool bulk_handle(void *owner, usb_transfer_t *transfer)
 {
-    host_t *host = driver;
+    host_t *host = owner;
     assembler_t *assembler = &host->assembler;
     if (transfer->status != USB_TRANSFER_OK)
         return host->stream.pipe.is_isochronous || transfer->status == USB_TRANSFER_DAMAGED;
@@ -58,7 +58,7 @@ static void start(host_t *host)
                                                        ? endpoint_interval_bytes(endpoint)
                                                        : config->transfer_packets * endpoint->packet_size,
                                   .handling_time = BULK_HANDLING_TIME,
-                                  .handle = handle,
+                                  .handle = bulk_handle,
                                   .driver = host});
 }
 

@@ -14,7 +14,8 @@ typedef enum {
     DRIVER_LIBUVC,
     DRIVER_BULK,
     DRIVER_U3V,
-    DRIVER_NONE, /* the host only enumerates, and runs errands */
+    DRIVER_NONE,   /* the host only enumerates, and runs errands */
+    DRIVER_CLIENT, /* an outside program. No scenario names it */
 } host_driver_t;
 
 /* Whose way of starting and stopping a UVC stream the uvcvideo driver takes. */
@@ -25,6 +26,12 @@ typedef enum {
 } host_system_t;
 
 extern const char *const host_driver_names[];
+
+static inline const char *host_driver_name(host_driver_t driver)
+{
+    return driver == DRIVER_CLIENT ? "client" : host_driver_names[driver];
+}
+
 extern const char *const host_controller_names[];
 extern const usb_controller_t host_controllers[];
 
@@ -42,6 +49,7 @@ typedef struct {
     unsigned transfer_packets; /* bulk */
     uint16_t width, height;    /* UVC; 0 for the device's default */
     bool keep_bad_frames;
+    bool has_new_libuvc;   /* 0.0.7 or later */
     const cJSON *features; /* u3v, as are the rest; may be null */
     bool sync_reads, listens_for_events;
     unsigned buffers; /* 0 for the usual number */

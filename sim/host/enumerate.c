@@ -23,6 +23,7 @@ static void read_configuration(host_t *host, uint8_t *bytes)
         host, name, get_descriptor(USB_DESCRIPTOR_CONFIGURATION, 0, 0, load_le16(bytes + 2)), bytes, 9);
     if (!configuration_parse(&host->configuration, bytes, length, &host->problem))
         host_give_up(host, " (check the lengths, wTotalLength first)");
+    text_add_bytes(&host->descriptors, bytes, length);
 }
 
 static void allow_low_power(host_t *host)
@@ -59,6 +60,8 @@ void host_enumerate(host_t *host)
         host_request(host, "GET_DESCRIPTOR (BOS)", get_descriptor(USB_DESCRIPTOR_BOS, 0, 0, 5), bytes) == 5)
         host_request(host, "GET_DESCRIPTOR (BOS)",
                      get_descriptor(USB_DESCRIPTOR_BOS, 0, 0, load_le16(bytes + 2)), bytes);
+    host->descriptors.length = 0;
+    text_add_bytes(&host->descriptors, device, sizeof device);
     read_configuration(host, bytes);
 
     static const char string[] = "GET_DESCRIPTOR (string)";

@@ -15,14 +15,6 @@ static void add_data(cJSON *result, const uint8_t *bytes, int length)
     text_free(&hex);
 }
 
-static bool ends_the_stream(const host_t *host, usb_setup_t setup)
-{
-    bool is_halt = setup.type == USB_TO_ENDPOINT &&
-                   (setup.request == USB_SET_FEATURE || setup.request == USB_CLEAR_FEATURE);
-    return (is_halt && setup.index == host->stream.pipe.endpoint) ||
-           (setup.type == USB_TO_DEVICE && setup.request == USB_SET_CONFIGURATION);
-}
-
 static const char *status_of(const host_t *host)
 {
     static const char *const names[] = {[USB_TRANSFER_OK] = "ok",
@@ -37,7 +29,7 @@ static const char *control_request(host_t *host, const errand_t *errand, cJSON *
 {
     uint8_t bytes[UINT16_MAX];
     bool is_in = errand->setup.type & USB_DIR_IN;
-    if (ends_the_stream(host, errand->setup))
+    if (host_request_ends_stream(host, errand->setup))
         host_note_stop(host, STOP_REQUESTED);
     int length =
         host_request(host, "a request of the scenario", errand->setup, is_in ? bytes : errand->bytes);
@@ -183,6 +175,13 @@ static const char *suspend_link(host_t *host, const errand_t *errand, cJSON *res
 static void check_driver(host_t *host, const errand_t *errand)
 {
     bool needs_vision = errand->kind >= ERRAND_GENCP_COMMAND && errand->kind <= ERRAND_GET_FEATURE;
+    host->blames_scenario = host->driver == DRIVER_CLIENT && errand->kind != ERRAND_RESET &&
+                            errand->kind != ERRAND_WAIT && errand->kind != ERRAND_CONTROL_REQUEST &&
+                            errand->kind != ERRAND_SUSPEND && host->streaming;
+    if (host->blames_scenario)
+        host_give_up(
+            host,
+            "events: with a client, the only requests are control_request, wait, usb_reset and host_suspend");
     bool needs_video = errand->kind == ERRAND_STILL || errand->width;
     host->blames_scenario =
         needs_vision ? !host->u3v
@@ -190,7 +189,7 @@ static void check_driver(host_t *host, const errand_t *errand)
     if (host->blames_scenario)
         host_give_up(host, "events: %s driver, and the host has %s",
                      needs_vision ? "GenCP and features need the u3v" : "stills and frame sizes need a UVC",
-                     host_driver_names[host->driver]);
+                     host_driver_name(host->driver));
 }
 
 const char *host_run_errand(host_t *host, const errand_t *errand)

@@ -85,10 +85,8 @@ int host_transfer(host_t *host, usb_pipe_t *pipe, uint8_t *bytes, uint32_t size,
     if (timeout != TIME_NEVER)
         wake_after(host, timeout);
     suspend(host);
-    if (pipe->queue.first) {
-        usb_cancel(host->link, pipe);
+    if (usb_unlink(host->link, pipe, &host->request))
         suspend(host);
-    }
     tell(host, host->events.on_progress);
     return host->request.status == USB_TRANSFER_OK ? (int)host->request.length : -1;
 }
@@ -163,11 +161,13 @@ const driver_ops_t *host_driver(const host_t *host)
     static const driver_ops_t none = {0};
     static const driver_ops_t *const drivers[] = {&none,        &uvcvideo_driver, &libuvc_driver,
                                                   &bulk_driver, &u3v_driver,      &none};
-    return drivers[host->driver];
+    return host->guest_driver ? host->guest_driver : drivers[host->driver];
 }
 
 static void cancel_everything(host_t *host)
 {
+    if (host_driver(host)->unbind)
+        host_driver(host)->unbind(host);
     host_drop_stream(host);
     for (usb_pipe_t *pipe = host->link->pipes; pipe; pipe = pipe->next)
         usb_cancel(host->link, pipe);
@@ -200,18 +200,33 @@ void host_connect(host_t *host)
     run_setup(host);
     if (driver->start)
         driver->start(host);
-    host_note_start(host);
+    if (host->driver != DRIVER_CLIENT)
+        host_note_start(host);
+}
+
+void host_begin_stream(host_t *host)
+{
+    if (host->streaming)
+        return;
+    host->streaming = true;
+    host->asked_at = host->link->sim->sched.now;
+    tell(host, host->events.on_stream);
+}
+
+bool host_request_ends_stream(const host_t *host, usb_setup_t setup)
+{
+    bool is_halt = setup.type == USB_TO_ENDPOINT &&
+                   (setup.request == USB_SET_FEATURE || setup.request == USB_CLEAR_FEATURE);
+    return (is_halt && setup.index == host->stream.pipe.endpoint) ||
+           (setup.type == USB_TO_DEVICE && setup.request == USB_SET_CONFIGURATION);
 }
 
 static void run_script(void *owner)
 {
     host_t *host = owner;
     host_connect(host);
-    if (!host->streaming) {
-        host->streaming = true;
-        host->asked_at = host->link->sim->sched.now;
-        tell(host, host->events.on_stream);
-    }
+    if (host->driver != DRIVER_CLIENT)
+        host_begin_stream(host);
     for (;; host->errands_done++) {
         host->is_on_errand = false;
         while ((host->awaits_errand = !host_has_errands(host)))
@@ -287,6 +302,7 @@ void host_free(host_t *host)
 {
     free(host->stack);
     text_free(&host->problem);
+    text_free(&host->descriptors);
     origins_free(&host->request.origins);
     stream_free(&host->stream);
     assembler_free(&host->assembler);

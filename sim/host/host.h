@@ -44,6 +44,11 @@ typedef struct host {
     const program_t *program; /* for a device that has none; or null */
     bool has_downloaded;
 
+    const struct driver_ops *guest_driver; /* for DRIVER_CLIENT */
+    void *guest;
+    bool cuts_frames; /* by the sensor's frame size, although its driver is not the bulk one */
+
+    text_t descriptors; /* the device's, and then its configuration's */
     configuration_t configuration;
     host_driver_t driver;
     const video_mode_t *mode; /* null for the bulk driver */
@@ -86,6 +91,8 @@ static inline bool host_has_errands(const host_t *host)
 /* It is about to have the camera stop its stream, or go on with it. */
 void host_note_stop(host_t *host, stop_reason_t reason);
 void host_note_start(host_t *host);
+void host_begin_stream(host_t *host); /* the first time counts */
+bool host_request_ends_stream(const host_t *host, usb_setup_t setup);
 
 /* Forgets what it knew of the camera, then enumerates it and starts the stream. */
 void host_connect(host_t *host);
@@ -111,17 +118,20 @@ void host_select_setting(host_t *host, uint8_t interface, uint8_t alternate);
 /* Cancels the stream's transfers, and drops the frame that was being put together. */
 void host_drop_stream(host_t *host);
 
-typedef struct {
+typedef struct driver_ops {
     void (*bind)(host_t *host); /* any of these may be null */
     void (*start)(host_t *host);
     void (*stop)(host_t *host);
     void (*suspend)(host_t *host); /* these two only while it streams */
     void (*resume)(host_t *host);
-    unsigned usual_buffers; /* of its application */
+    unsigned usual_buffers;       /* of its application */
+    void (*unbind)(host_t *host); /* the camera has gone, or is about to be reset */
 } driver_ops_t;
 
 extern const driver_ops_t uvcvideo_driver, libuvc_driver, bulk_driver, u3v_driver;
 const driver_ops_t *host_driver(const host_t *host);
+
+bool bulk_handle(void *owner, usb_transfer_t *transfer); /* the owner is the host */
 
 void host_enumerate(host_t *host);
 void host_download(host_t *host);

@@ -12,8 +12,10 @@ static uint64_t picture_bytes_inside(const void *owner)
 {
     const stream_t *stream = owner;
     uint64_t bytes = 0;
-    for (unsigned i = 0; i < stream->plan.transfers; i++)
-        bytes += origins_picture_bytes(&stream->transfers[i].origins);
+    const usb_queue_t *queues[] = {&stream->pipe.queue, &stream->finished};
+    for (size_t i = 0; i < COUNT_OF(queues); i++)
+        for (const usb_transfer_t *transfer = queues[i]->first; transfer; transfer = transfer->next)
+            bytes += origins_picture_bytes(&transfer->origins);
     return bytes;
 }
 
@@ -38,7 +40,8 @@ static void schedule_handling(stream_t *stream)
         return;
     sim_time_t latency = stream->link->controller->interrupt_latency + stream->lateness;
     sim_time_t start = MAX(sched->now, transfer->done_at + latency);
-    sim_time_t work = stream->plan.handling_time + transfer->length * COPY_TIME_PER_BYTE;
+    sim_time_t work =
+        stream->plan.release ? 0 : stream->plan.handling_time + transfer->length * COPY_TIME_PER_BYTE;
     if (stream->most_rate > 0)
         work = MAX(work, seconds_to_time(transfer->length / stream->most_rate));
     if (2 * transfer->length > stream->plan.transfer_size || !stream->turn_round) {
@@ -89,11 +92,14 @@ static void handle_next(void *owner)
     uint64_t picture = origins_picture_bytes(&transfer->origins);
     stream->stage.out += picture;
     stream->stage.next->in += picture;
-    if (stream->plan.handle(stream->plan.driver, transfer))
+    bool goes_on = stream->plan.handle(stream->plan.driver, transfer);
+    origins_clear(&transfer->origins);
+    if (stream->plan.release)
+        stream->plan.release(stream->plan.driver, transfer);
+    else if (goes_on)
         usb_queue_add(&stream->idle, transfer);
     else
         stream->retired++;
-    origins_clear(&transfer->origins);
     submit_idle(stream);
     schedule_handling(stream);
 }
@@ -132,8 +138,8 @@ void stream_start(stream_t *stream, const endpoint_info_t *endpoint, const strea
     stream->first_error = USB_TRANSFER_OK;
     stream->retired = 0;
     stream->plan = *plan;
-    stream->transfers = must_alloc(plan->transfers, sizeof *stream->transfers);
-    for (unsigned i = 0; i < plan->transfers; i++) {
+    stream->transfers = plan->release ? NULL : must_alloc(plan->transfers, sizeof *stream->transfers);
+    for (unsigned i = 0; stream->transfers && i < plan->transfers; i++) {
         stream->transfers[i].bytes = plan->prepare ? NULL : must_alloc(plan->transfer_size, 1);
         stream->transfers[i].size = plan->transfer_size;
         usb_queue_add(&stream->idle, &stream->transfers[i]);
@@ -156,8 +162,12 @@ static void free_transfers(stream_t *stream)
 void stream_stop(stream_t *stream)
 {
     cancel_transfers(stream);
-    while (stream->finished.first)
-        stage_drop_all(&stream->stage, &usb_queue_take(&stream->finished)->origins, DROP_CANCELLED);
+    while (stream->finished.first) {
+        usb_transfer_t *transfer = usb_queue_take(&stream->finished);
+        stage_drop_all(&stream->stage, &transfer->origins, DROP_CANCELLED);
+        if (stream->plan.release)
+            stream->plan.release(stream->plan.driver, transfer);
+    }
     sched_cancel(&stream->link->sim->sched, &stream->timer);
     sched_cancel(&stream->link->sim->sched, &stream->deadline);
     stream->idle = (usb_queue_t){0};

@@ -17,6 +17,10 @@ typedef struct {
 
     /* Consumes the transfer's origins, and returns whether to submit it again. */
     bool (*handle)(void *driver, usb_transfer_t *transfer);
+
+    /* For a driver that submits transfers of its own to the pipe: it has this one back. Such a driver's time
+     * is its own affair. May be null. */
+    void (*release)(void *driver, usb_transfer_t *transfer);
     void *driver;
 } stream_plan_t;
 

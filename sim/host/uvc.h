@@ -15,6 +15,22 @@ enum {
     UVC_GET_DEF = 0x87,
 };
 
+enum {
+    UVC_PROBE = 0x0100,
+    UVC_COMMIT = 0x0200,
+};
+
+enum { /* places in a probe */
+    UVC_AT_HINT = 0,
+    UVC_AT_FORMAT = 2,
+    UVC_AT_FRAME = 3,
+    UVC_AT_INTERVAL = 4,
+    UVC_AT_FRAME_SIZE = 18,
+    UVC_AT_PAYLOAD_SIZE = 22,
+    UVC10_PROBE_LENGTH = 26,
+    UVC11_PROBE_LENGTH = 34,
+};
+
 typedef struct {
     uint16_t width, height; /* that the application wants; 0 for the default */
     uint8_t probe[UVC_PROBE_LENGTH];
@@ -32,6 +48,13 @@ struct host;
 void uvc_init(uvc_t *uvc, const host_config_t *config);
 void uvc_free(uvc_t *uvc);
 usb_setup_t uvc_stream_request(const struct host *host, uint8_t request, uint16_t control, uint16_t length);
+
+const video_mode_t *uvc_mode_of(const struct host *host, const uint8_t *probe); /* or null */
+void uvc_begin_decoding(struct host *host, const endpoint_info_t *endpoint);    /* by its probe and mode */
+
+/* Each driver's handling of a transfer. The owner is the decoder. */
+bool uvcvideo_handle(void *owner, usb_transfer_t *transfer);
+bool libuvc_handle(void *owner, usb_transfer_t *transfer);
 
 /* An application opens the camera. */
 void uvc_open(struct host *host);

@@ -162,6 +162,6 @@ void libuvc_decode(uvc_decoder_t *decoder, usb_transfer_t *transfer)
     look_for_still(decoder, flags);
     assembler_append(assembler, transfer->bytes + header, transfer->length - header, &transfer->origins);
     assembler_end_payload(assembler);
-    if (flags & UVC_EOF || assembler->frame.length == assembler->capacity)
+    if (flags & UVC_EOF || assembler->frame.length == MAX(assembler->capacity, assembler->room))
         assembler_deliver(assembler);
 }

@@ -1,11 +1,13 @@
 /* UVC payloads into frames, by the rules of two real drivers:
- * Linux's uvcvideo (uvc_video.c, no quirks, a video buffer always queued) and libuvc (stream.c).
- * Left out: timestamps and metadata. Neither knows stills; with `still_bytes` they are taken as Windows takes
- * them. */
+ * Linux's uvcvideo (uvc_video.c, no quirks, a video buffer always queued) and libuvc (stream.c). From 0.0.7
+ * on, libuvc ends a frame that has reached its size; before, it has room for 16 MiB. Left out: timestamps and
+ * metadata. Neither knows stills; with `still_bytes` they are taken as Windows takes them. */
 #pragma once
 
 #include "host/assembler.h"
 #include "usb/link.h"
+
+#define LIBUVC_OLD_ROOM (16U * 1024 * 1024)
 
 enum {
     UVC_FID = 0x01,

@@ -3,22 +3,6 @@
  * halt after the commit. Left out: the queries of camera controls. */
 #include "host/host.h"
 
-enum {
-    PROBE = 0x0100,
-    COMMIT = 0x0200,
-};
-
-enum {
-    AT_HINT = 0,
-    AT_FORMAT = 2,
-    AT_FRAME = 3,
-    AT_INTERVAL = 4,
-    AT_FRAME_SIZE = 18,
-    AT_PAYLOAD_SIZE = 22,
-    UVC10_PROBE_LENGTH = 26,
-    UVC11_PROBE_LENGTH = 34,
-};
-
 #define UVCVIDEO_URBS        5
 #define UVCVIDEO_URB_PACKETS 32U
 #define LIBUVC_TRANSFERS     100
@@ -38,13 +22,13 @@ static usb_setup_t video_request(const host_t *host, uint8_t request, uint16_t c
 
 static void set_control(host_t *host, uint16_t control, uint8_t *probe)
 {
-    host_require(host, control == PROBE ? "SET_CUR (probe)" : "SET_CUR (commit)",
+    host_require(host, control == UVC_PROBE ? "SET_CUR (probe)" : "SET_CUR (commit)",
                  video_request(host, UVC_SET_CUR, control), probe, 0);
 }
 
 static void get_current(host_t *host, uint8_t *probe)
 {
-    usb_setup_t setup = video_request(host, UVC_GET_CUR, PROBE);
+    usb_setup_t setup = video_request(host, UVC_GET_CUR, UVC_PROBE);
     host_require(host, "GET_CUR (probe)", setup, probe, host->driver == DRIVER_LIBUVC ? 1 : setup.length);
 }
 
@@ -54,7 +38,7 @@ static const video_mode_t *choose_mode(host_t *host)
     const uvc_t *wanted = &host->uvc;
     if (!configuration->has_video)
         host_give_up(host, "the descriptors have no video streaming interface, so %s does not bind",
-                     host_driver_names[host->driver]);
+                     host_driver_name(host->driver));
     if (configuration->mode_count == 0)
         host_give_up(host, "the video streaming interface has no uncompressed or MJPEG frame descriptor");
     for (unsigned i = 0; i < configuration->mode_count; i++) {
@@ -69,15 +53,15 @@ static const video_mode_t *choose_mode(host_t *host)
 
 static void propose(host_t *host, const video_mode_t *mode, uint8_t *probe)
 {
-    probe[AT_HINT] = 1; /* keep the frame interval */
-    probe[AT_FORMAT] = mode->format_index;
-    probe[AT_FRAME] = mode->frame_index;
-    store_le32(probe + AT_INTERVAL, mode->interval);
-    set_control(host, PROBE, probe);
+    probe[UVC_AT_HINT] = 1; /* keep the frame interval */
+    probe[UVC_AT_FORMAT] = mode->format_index;
+    probe[UVC_AT_FRAME] = mode->frame_index;
+    store_le32(probe + UVC_AT_INTERVAL, mode->interval);
+    set_control(host, UVC_PROBE, probe);
 }
 
 /* A bulk URB that fails is not submitted again. */
-static bool uvcvideo_handle(void *owner, usb_transfer_t *transfer)
+bool uvcvideo_handle(void *owner, usb_transfer_t *transfer)
 {
     uvc_decoder_t *decoder = owner;
     decoder->frame_bad |= transfer->status != USB_TRANSFER_OK;
@@ -87,11 +71,12 @@ static bool uvcvideo_handle(void *owner, usb_transfer_t *transfer)
     return true;
 }
 
-static bool libuvc_handle(void *decoder, usb_transfer_t *transfer)
+bool libuvc_handle(void *owner, usb_transfer_t *transfer)
 {
+    uvc_decoder_t *decoder = owner;
     if (transfer->status == USB_TRANSFER_OK)
         libuvc_decode(decoder, transfer);
-    return transfer->status != USB_TRANSFER_DAMAGED || ((uvc_decoder_t *)decoder)->is_isochronous;
+    return transfer->status != USB_TRANSFER_DAMAGED || decoder->is_isochronous;
 }
 
 static void clear_halt(host_t *host)
@@ -120,17 +105,32 @@ static stream_plan_t plan_transfers(host_t *host, const endpoint_info_t *endpoin
     return plan;
 }
 
+void uvc_begin_decoding(host_t *host, const endpoint_info_t *endpoint)
+{
+    uvc_t *uvc = &host->uvc;
+    uint32_t max_payload = endpoint->type == USB_ENDPOINT_ISOCHRONOUS
+                               ? endpoint_interval_bytes(endpoint)
+                               : load_le32(uvc->probe + UVC_AT_PAYLOAD_SIZE);
+    host->frame_interval = load_le32(uvc->probe + UVC_AT_INTERVAL);
+    assembler_set_capacity(&host->assembler, load_le32(uvc->probe + UVC_AT_FRAME_SIZE));
+    uvc_decoder_init(&uvc->decoder, &host->assembler, max_payload, endpoint->packet_size);
+    uvc->decoder.is_isochronous = endpoint->type == USB_ENDPOINT_ISOCHRONOUS;
+    uvc->decoder.compressed = host->mode->compressed;
+    uvc->decoder.keep_bad_frames = host->config->keep_bad_frames;
+    uvc->decoder.still_bytes = uvc->still_bytes;
+}
+
 /* Commits what the device answered last, and starts to read. */
 static void commit(host_t *host)
 {
     uvc_t *uvc = &host->uvc;
-    uint32_t max_payload = load_le32(uvc->probe + AT_PAYLOAD_SIZE),
-             frame_bytes = load_le32(uvc->probe + AT_FRAME_SIZE);
+    uint32_t max_payload = load_le32(uvc->probe + UVC_AT_PAYLOAD_SIZE),
+             frame_bytes = load_le32(uvc->probe + UVC_AT_FRAME_SIZE);
     if (max_payload == 0 || max_payload > MAX_PAYLOAD_BYTES)
         host_give_up(host, "the probe's dwMaxPayloadTransferSize is %u", max_payload);
     if (frame_bytes == 0 || frame_bytes > HOST_MAX_FRAME_BYTES)
         host_give_up(host, "the frame size comes to %u bytes", frame_bytes);
-    set_control(host, COMMIT, uvc->probe);
+    set_control(host, UVC_COMMIT, uvc->probe);
 
     const endpoint_info_t *endpoint =
         host_claim_endpoint(host, host->configuration.video_endpoint, max_payload);
@@ -139,38 +139,39 @@ static void commit(host_t *host)
             host_give_up(
                 host, "the probe asks for %u bytes in an interval, and the widest alternate setting has %u",
                 max_payload, endpoint_interval_bytes(endpoint));
-        max_payload = endpoint_interval_bytes(endpoint);
     } else if (host->config->system == SYSTEM_MACOS) {
         clear_halt(host);
     }
-    host->frame_interval = load_le32(uvc->probe + AT_INTERVAL);
-    assembler_set_capacity(&host->assembler, frame_bytes);
-    uvc_decoder_init(&uvc->decoder, &host->assembler, max_payload, endpoint->packet_size);
-    uvc->decoder.is_isochronous = endpoint->type == USB_ENDPOINT_ISOCHRONOUS;
-    uvc->decoder.compressed = host->mode->compressed;
-    uvc->decoder.keep_bad_frames = host->config->keep_bad_frames;
-    uvc->decoder.still_bytes = uvc->still_bytes;
+    uvc_begin_decoding(host, endpoint);
     stream_plan_t plan = plan_transfers(host, endpoint);
     stream_start(&host->stream, endpoint, &plan);
+}
+
+const video_mode_t *uvc_mode_of(const host_t *host, const uint8_t *probe)
+{
+    const configuration_t *configuration = &host->configuration;
+    for (unsigned i = 0; i < configuration->mode_count; i++) {
+        const video_mode_t *mode = &configuration->modes[i];
+        if (mode->format_index == probe[UVC_AT_FORMAT] && mode->frame_index == probe[UVC_AT_FRAME])
+            return mode;
+    }
+    return NULL;
 }
 
 /* The mode that the device settled on, which need not be the one proposed. */
 static const video_mode_t *answered_mode(host_t *host, const uint8_t *probe)
 {
-    const configuration_t *configuration = &host->configuration;
-    for (unsigned i = 0; i < configuration->mode_count; i++) {
-        const video_mode_t *mode = &configuration->modes[i];
-        if (mode->format_index == probe[AT_FORMAT] && mode->frame_index == probe[AT_FRAME])
-            return mode;
-    }
+    const video_mode_t *mode = uvc_mode_of(host, probe);
+    if (mode)
+        return mode;
     host_give_up(host, "the probe names format %u, frame %u, which the descriptors do not have",
-                 probe[AT_FORMAT], probe[AT_FRAME]);
+                 probe[UVC_AT_FORMAT], probe[UVC_AT_FRAME]);
 }
 
 /* uvcvideo allows for cameras that answer with nothing but wCompQuality. */
 static void get_limit(host_t *host, uint8_t request, const char *name, uint8_t *probe)
 {
-    usb_setup_t setup = video_request(host, request, PROBE);
+    usb_setup_t setup = video_request(host, request, UVC_PROBE);
     if (host->config->system != SYSTEM_LINUX) { /* the SDK's own examples stall these, and work on Windows */
         host_request(host, name, setup, probe);
         return;
@@ -186,9 +187,9 @@ static void bind_uvcvideo(host_t *host)
     uint8_t probe[UVC_PROBE_LENGTH] = {0};
     choose_mode(host);
     host_select_setting(host, host->configuration.video_interface, 0);
-    usb_setup_t get_default = video_request(host, UVC_GET_DEF, PROBE);
+    usb_setup_t get_default = video_request(host, UVC_GET_DEF, UVC_PROBE);
     if (host_request(host, "GET_DEF (probe)", get_default, probe) == get_default.length)
-        host_request(host, "SET_CUR (probe)", video_request(host, UVC_SET_CUR, PROBE), probe);
+        host_request(host, "SET_CUR (probe)", video_request(host, UVC_SET_CUR, UVC_PROBE), probe);
     get_current(host, probe);
     host_sleep(host, OPEN_TIME);
     uvc_open(host);
@@ -213,8 +214,8 @@ static void start_uvcvideo(host_t *host)
     host->mode = answered_mode(host, probe);
 
     /* The driver works an uncompressed frame's size out itself, whatever the probe says. */
-    if (!host->mode->compressed || !load_le32(probe + AT_FRAME_SIZE))
-        store_le32(probe + AT_FRAME_SIZE, host->mode->frame_bytes);
+    if (!host->mode->compressed || !load_le32(probe + UVC_AT_FRAME_SIZE))
+        store_le32(probe + UVC_AT_FRAME_SIZE, host->mode->frame_bytes);
     commit(host);
 }
 
@@ -229,18 +230,19 @@ static void start_libuvc(host_t *host)
 {
     const video_mode_t *mode = choose_mode(host);
     uint8_t *probe = host->uvc.probe;
-    host_request(host, "GET_MAX (probe)", video_request(host, UVC_GET_MAX, PROBE), probe);
-    uint32_t most_payload = load_le32(probe + AT_PAYLOAD_SIZE);
+    host_request(host, "GET_MAX (probe)", video_request(host, UVC_GET_MAX, UVC_PROBE), probe);
+    uint32_t most_payload = load_le32(probe + UVC_AT_PAYLOAD_SIZE);
     propose(host, mode, probe);
     get_current(host, probe);
-    if (load_le32(probe + AT_PAYLOAD_SIZE) > most_payload)
+    if (load_le32(probe + UVC_AT_PAYLOAD_SIZE) > most_payload)
         host_give_up(host,
                      "dwMaxPayloadTransferSize is larger in GET_CUR than in GET_MAX, which libuvc refuses");
     if (answered_mode(host, probe) != mode)
         host_give_up(host, "the probe came back with another format or frame, which libuvc refuses");
     host->mode = mode;
-    if (!load_le32(probe + AT_FRAME_SIZE))
-        store_le32(probe + AT_FRAME_SIZE, mode->frame_bytes);
+    if (!load_le32(probe + UVC_AT_FRAME_SIZE) || !host->config->has_new_libuvc)
+        store_le32(probe + UVC_AT_FRAME_SIZE, mode->frame_bytes);
+    host->assembler.room = host->config->has_new_libuvc ? 0 : LIBUVC_OLD_ROOM;
     commit(host);
 }
 
@@ -267,5 +269,5 @@ static void resume_uvcvideo(host_t *host)
 }
 
 const driver_ops_t uvcvideo_driver = {bind_uvcvideo,     start_uvcvideo,  stop_uvcvideo,
-                                      release_interface, resume_uvcvideo, 4};
-const driver_ops_t libuvc_driver = {bind_libuvc, start_libuvc, release_interface, NULL, NULL, 2};
+                                      release_interface, resume_uvcvideo, .usual_buffers = 4};
+const driver_ops_t libuvc_driver = {bind_libuvc, start_libuvc, release_interface, .usual_buffers = 2};

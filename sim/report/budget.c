@@ -85,7 +85,7 @@ static void write_host(const host_t *host, const sensor_mode_t *mode, FILE *out)
         fprintf(out, ROW "u3v, reads of up to %s bytes, %s\n", "Host", show_count(plan->transfer_size).text,
                 host->u3v->stream.is_async ? "posted up to 8 MiB ahead" : "one at a time");
     else
-        fprintf(out, ROW "%s, %u transfers of %s bytes queued\n", "Host", host_driver_names[host->driver],
+        fprintf(out, ROW "%s, %u transfers of %s bytes queued\n", "Host", host_driver_name(host->driver),
                 plan->transfers, show_count(plan->transfer_size).text);
     if (!host->mode)
         return;

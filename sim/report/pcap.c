@@ -9,12 +9,6 @@
 #define MAX_DATA_BYTES (64U * 1024 * 1024) /* Wireshark refuses a record of more than twice this */
 #define URB_DIR_IN     0x0200
 
-static const int statuses[] = {[USB_TRANSFER_OK] = 0,
-                               [USB_TRANSFER_STALLED] = -EPIPE,
-                               [USB_TRANSFER_DAMAGED] = -EPROTO,
-                               [USB_TRANSFER_OVERFLOW] = -EOVERFLOW,
-                               [USB_TRANSFER_CANCELLED] = -ENOENT};
-
 static void write_record(capture_t *capture, pcap_usb_header_mmapped *header, const uint8_t *data,
                          uint32_t length)
 {
@@ -44,10 +38,8 @@ static void on_transfer(void *owner, const usb_pipe_t *pipe, const usb_transfer_
     sim_time_t now = capture->link->sim->sched.now;
     bool bulk = pipe->endpoint, submitted = event == USB_TAP_SUBMITTED;
     bool in = (bulk ? pipe->endpoint : setup->type) & USB_DIR_IN, has_data = in != submitted;
-    /* A pipe completes its transfers in order, so its counts pair the two records of each. */
-    uint64_t serial = submitted ? ++capture->submitted[pipe->endpoint] : ++capture->completed[pipe->endpoint];
     pcap_usb_header_mmapped header = {
-        .id = (uint64_t)pipe->endpoint << 48 | serial,
+        .id = (uint64_t)pipe->endpoint << 48 | transfer->serial,
         .event_type = submitted ? URB_SUBMIT : URB_COMPLETE,
         .transfer_type = !bulk                  ? URB_CONTROL
                          : pipe->is_isochronous ? URB_ISOCHRONOUS
@@ -62,7 +54,7 @@ static void on_transfer(void *owner, const usb_pipe_t *pipe, const usb_transfer_
                                         : '>'),
         .ts_sec = now / TIME_S,
         .ts_usec = (int32_t)(now % TIME_S / TIME_US),
-        .status = submitted ? -EINPROGRESS : statuses[transfer->status],
+        .status = submitted ? -EINPROGRESS : usb_transfer_errno(transfer->status),
         .urb_len = submitted ? transfer->size : transfer->length,
         .xfer_flags = in ? URB_DIR_IN : 0,
         .interval = (int32_t)(pipe->interval / USB_BUS_INTERVAL),

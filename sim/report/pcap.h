@@ -14,7 +14,6 @@ typedef struct {
     struct pcap *pcap;
     struct pcap_dumper *dumper;
     uint8_t address;
-    uint64_t submitted[256], completed[256]; /* by endpoint */
     uint8_t *record;
     size_t record_capacity;
 } capture_t;

@@ -79,7 +79,7 @@ static void add_setup(cJSON *root, const tally_t *tally)
     if (!host->streaming)
         return;
     cJSON *json = cJSON_AddObjectToObject(root, "host");
-    add_text(json, "driver", host_driver_names[host->driver]);
+    add_text(json, "driver", host_driver_name(host->driver));
     add_text(json, "speed", host->link->speed == USB_SPEED_SUPER ? "super" : "high");
     add_count(json, "detachments", host->detachments);
     cJSON_AddItemToObject(json, "status_packets", cJSON_Duplicate(host->uvc.status_packets, true));

@@ -35,7 +35,7 @@ void report_describe_setup(const report_t *report, text_t *text)
                  sensor_is_paced(&rig->sensor) ? "up to " : "",
                  show_frame_rate(1 / time_seconds(mode_frame_time(mode))).text);
     text_add(text, "%s -> %s -> %s", report->scenario->firmware.name, usb_speed_title(rig->link.speed),
-             host_driver_names[rig->host.driver]);
+             host_driver_name(rig->host.driver));
 }
 
 void report_describe_outcome(const report_t *report, text_t *text)

@@ -177,6 +177,21 @@ void tally_forget_unfinished(tally_t *tally)
     }
 }
 
+void tally_forget_abandoned(tally_t *tally, sim_time_t since)
+{
+    sim_time_t end = tally->counted ? tally->end.at : MAX(MIN(tally->end.at, since), tally->start.at);
+    for (; tally->counted; tally->counted--) {
+        const frame_record_t *frame = tally_counted_frame(tally, tally->counted - 1);
+        if (frame->fate == FATE_INTACT || (frame->incident != NO_INCIDENT && frame->loss_at < since))
+            break;
+        end = frame->started_at;
+    }
+    double share = (double)(end - tally->start.at) / (double)MAX(tally->end.at - tally->start.at, 1);
+    tally->end.cpu_busy =
+        tally->start.cpu_busy + (sim_time_t)(share * (double)(tally->end.cpu_busy - tally->start.cpu_busy));
+    tally->end.at = end;
+}
+
 bool tally_is_settled(tally_t *tally)
 {
     for (; tally->settled < tally->counted; tally->settled++) {

@@ -82,6 +82,9 @@ int32_t tally_judge(tally_t *tally, const host_frame_t *received);
 /* For a run that was cut short: frames that are still on their way are not counted after all. */
 void tally_forget_unfinished(tally_t *tally);
 
+/* The same after a client has ended the run, and for what was lost `since` it began to wind down. */
+void tally_forget_abandoned(tally_t *tally, sim_time_t since);
+
 bool tally_is_settled(tally_t *tally);
 totals_t tally_totals(const tally_t *tally);
 

@@ -70,6 +70,8 @@ static void on_timeout(void *owner)
     const rig_t *rig = &run->rig;
     const host_t *host = &rig->host;
 
+    if (rig->scenario->has_client && host->driver == DRIVER_CLIENT)
+        return; /* the camera has been enumerated, and the client decides when to give up */
     bool frames_go_on =
         rig->sensor.raster.running && (!sensor_is_held_up(&rig->sensor) || host->stream.pipe.paused);
     if ((host->streaming && (frames_go_on || !rig->scenario->frames)) || host->wake.when != TIME_NEVER ||
@@ -144,6 +146,8 @@ static void on_span_timer(void *owner)
     sim_time_t length = run->rig.scenario->time;
     if (!tally->span_started)
         start_span(run);
+    if (run->rig.scenario->has_client)
+        return;
     sim_time_t left = tally->start.at + length - now(run);
     if (run->options.progress)
         *run->options.progress = 1 - (double)left / (double)length;
@@ -156,11 +160,16 @@ static void on_span_timer(void *owner)
                        run->rig.host.driver != DRIVER_NONE;
 }
 
+static bool counts_frames(const scenario_t *scenario)
+{
+    return scenario->frames || (scenario->has_client && scenario->sensor.model != SENSOR_NONE);
+}
+
 static void on_stream(void *owner)
 {
     run_t *run = owner;
     on_progress(run);
-    if (!run->rig.scenario->frames)
+    if (!counts_frames(run->rig.scenario))
         arm_after(run, &run->span_timer, run->rig.scenario->settle);
 }
 
@@ -169,12 +178,12 @@ static bool begins_counted_frame(run_t *run)
     const scenario_t *scenario = run->rig.scenario;
     const host_t *host = &run->rig.host;
     tally_t *tally = &run->tally;
-    if (scenario->frames && !tally->span_started && host->streaming &&
+    if (counts_frames(scenario) && !tally->span_started && host->streaming &&
         now(run) >= host->asked_at + scenario->settle)
         start_span(run);
     if (scenario->frames && tally->counted == scenario->frames && !tally->span_ended)
         end_span(run);
-    return tally->span_started && !tally->span_ended && (scenario->frames || host->mode);
+    return tally->span_started && !tally->span_ended && (counts_frames(scenario) || host->mode);
 }
 
 static uint32_t on_sensor_frame(void *owner, const sensor_mode_t *mode)
@@ -183,7 +192,8 @@ static uint32_t on_sensor_frame(void *owner, const sensor_mode_t *mode)
     rig_t *rig = &run->rig;
     bool counted = begins_counted_frame(run);
     const frame_record_t *frame = tally_add_frame(&run->tally, mode, counted);
-    if (rig->scenario->frames && (!rig->host.streaming || rig->host.driver == DRIVER_BULK) && !rig->host.mode)
+    if (counts_frames(rig->scenario) && !rig->host.mode &&
+        (!rig->host.streaming || rig->host.driver == DRIVER_BULK || rig->host.cuts_frames))
         host_cut_frames(&rig->host, image_bytes(&mode->shape));
     if (rig->host.streaming)
         on_progress(run);

@@ -27,7 +27,7 @@ static void read_moment(const scenario_t *scenario, const field_t *at, scenario_
     if (scenario->sensor.model == SENSOR_NONE && !scenario->platform->convert)
         field_warn(&frame,
                    "there is no sensor, so no frame begins and the event never happens. Give a time.");
-    if (scenario->frames && event->frame >= scenario->frames)
+    if (scenario->frames && !scenario->has_client && event->frame >= scenario->frames)
         field_warn(&frame, "the last counted frame comes before this one, so the event cannot affect any.");
 }
 

@@ -50,10 +50,25 @@ static void read_vision(host_config_t *host, const field_t *field, bool is_visio
 
 void scenario_read_host(scenario_t *scenario, const field_t *field)
 {
-    static const char *const keys[] = {
-        "driver",    "speed",           "controller", "endpoint", "transfers", "transfer_packets",  "width",
-        "height",    "keep_bad_frames", "features",   "usb_mode", "buffers",   "listen_for_events", "system",
-        "low_power", "low_power_after", "setup",      NULL};
+    static const char *const keys[] = {"driver",
+                                       "speed",
+                                       "controller",
+                                       "endpoint",
+                                       "transfers",
+                                       "transfer_packets",
+                                       "width",
+                                       "height",
+                                       "keep_bad_frames",
+                                       "libuvc_version",
+                                       "features",
+                                       "usb_mode",
+                                       "buffers",
+                                       "listen_for_events",
+                                       "system",
+                                       "low_power",
+                                       "low_power_after",
+                                       "setup",
+                                       NULL};
     static const char *const speeds[] = {"super", "high", NULL};
     host_config_t *host = &scenario->host;
     field_is_object(field, keys);
@@ -70,8 +85,9 @@ void scenario_read_host(scenario_t *scenario, const field_t *field)
     host->low_power_after = field_time(field, "low_power_after", TIME_US, 50 * TIME_US);
     field_t setup = field_member(field, "setup"), driver = field_member(field, "driver");
     scenario_read_setup(host, &setup);
-    if (host->driver == DRIVER_NONE && scenario->frames)
+    if (host->driver == DRIVER_NONE && scenario->frames && !scenario->has_client)
         field_fail(&driver, "without a driver no frame arrives. Give run.time.");
+    host->has_new_libuvc = field_choice(field, "libuvc_version", (const char *[]){"0.0.6", "0.0.7", NULL}, 0);
     host->keep_bad_frames = field_boolean(field, "keep_bad_frames", false);
     read_vision(host, field, scenario->sensor.model == SENSOR_IMX219);
 

@@ -92,11 +92,23 @@ bool scenario_load(scenario_t *scenario, const char *path, const strings_t *over
     return scenario_parse(scenario, path, overrides, error) && scenario_read(scenario, error, warnings);
 }
 
+/* Expectations beside a "run" are about that run, so they go with it. */
+static void leave_to_client(scenario_t *scenario, const field_t *root)
+{
+    field_t none = field_member(root, "");
+    read_run(scenario, &none);
+    scenario->frames = 0;
+    scenario->host.driver = DRIVER_CLIENT;
+    scenario->expect = field_member(root, "run").json ? NULL : scenario->expect;
+}
+
 bool scenario_read(scenario_t *scenario, text_t *error, text_t *warnings)
 {
     reader_t reader = {.file = scenario->path, .error = error, .warnings = warnings};
     field_t root = field_root(&reader, scenario->json);
     read_sections(scenario, &root);
+    if (scenario->has_client)
+        leave_to_client(scenario, &root);
     return field_ok(&root);
 }
 

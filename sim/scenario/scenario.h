@@ -68,6 +68,7 @@ typedef struct {
     size_t event_count;
     uint32_t frames; /* 0 in a run that lasts for `time` */
     sim_time_t time, settle, timeout;
+    bool has_client; /* which decides how long it runs. Set it between parsing and reading */
     uint64_t seed;
     const cJSON *expect; /* may be null */
     cJSON *json;

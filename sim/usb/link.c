@@ -1,5 +1,6 @@
 #include "usb/link.h"
 
+#include <errno.h>
 #include <string.h>
 
 /* Inferred, well within what devices declare. */
@@ -196,15 +197,22 @@ static void transact(usb_link_t *link, usb_pipe_t *pipe)
     }
 }
 
-static void complete_transfer(usb_link_t *link, usb_pipe_t *pipe)
+static void hand_back(usb_link_t *link, usb_pipe_t *pipe, usb_transfer_t *transfer)
 {
-    usb_transfer_t *transfer = usb_queue_take(&pipe->queue);
     transfer->done_at = link->sim->sched.now;
-    pipe->control_stage = STAGE_SETUP;
     update_asking(link, pipe);
     if (link->tap)
         link->tap(link->tap_owner, pipe, transfer, USB_TAP_COMPLETED);
-    pipe->completed(pipe->owner, transfer);
+    if (transfer->completed)
+        transfer->completed(transfer);
+    else
+        pipe->completed(pipe->owner, transfer);
+}
+
+static void complete_transfer(usb_link_t *link, usb_pipe_t *pipe)
+{
+    pipe->control_stage = STAGE_SETUP;
+    hand_back(link, pipe, usb_queue_take(&pipe->queue));
 }
 
 static void finish_packet(usb_link_t *link)
@@ -362,6 +370,7 @@ void usb_pipe_init(usb_pipe_t *pipe, usb_link_t *link, const char *name)
 void usb_submit(usb_link_t *link, usb_pipe_t *pipe, usb_transfer_t *transfer)
 {
     transfer->length = 0;
+    transfer->serial = ++link->submitted;
     transfer->status = USB_TRANSFER_OK;
     origins_clear(&transfer->origins);
     if (link->tap)
@@ -399,16 +408,45 @@ void usb_link_allow_low_power(usb_link_t *link, unsigned state, sim_time_t after
     look_for_work(link);
 }
 
-void usb_cancel(usb_link_t *link, usb_pipe_t *pipe)
+static void give_up_first(usb_link_t *link, usb_pipe_t *pipe)
 {
     if (link->on_wire == pipe)
         link->ends_transfer = false;
     pipe->refused = pipe->is_ready_unheard = false;
     pipe->in_interval = pipe->in_burst = 0;
-    while (pipe->queue.first) {
-        pipe->queue.first->status = USB_TRANSFER_CANCELLED;
-        complete_transfer(link, pipe);
-    }
+    pipe->control_stage = STAGE_SETUP;
+    look_for_work(link);
+}
+
+bool usb_unlink(usb_link_t *link, usb_pipe_t *pipe, usb_transfer_t *transfer)
+{
+    usb_transfer_t **place = &pipe->queue.first, *before = NULL;
+    for (; *place && *place != transfer; place = &before->next)
+        before = *place;
+    if (!*place)
+        return false;
+    if (!before)
+        give_up_first(link, pipe);
+    *place = transfer->next;
+    pipe->queue.last = transfer->next ? pipe->queue.last : before;
+    transfer->status = USB_TRANSFER_CANCELLED;
+    hand_back(link, pipe, transfer);
+    return true;
+}
+
+void usb_cancel(usb_link_t *link, usb_pipe_t *pipe)
+{
+    while (pipe->queue.first)
+        usb_unlink(link, pipe, pipe->queue.first);
+}
+
+int usb_transfer_errno(usb_transfer_status_t status)
+{
+    static const int numbers[] = {[USB_TRANSFER_STALLED] = -EPIPE,
+                                  [USB_TRANSFER_DAMAGED] = -EPROTO,
+                                  [USB_TRANSFER_OVERFLOW] = -EOVERFLOW,
+                                  [USB_TRANSFER_CANCELLED] = -ENOENT};
+    return numbers[status];
 }
 
 double usb_pipe_ceiling(const usb_link_t *link, const usb_pipe_t *pipe)

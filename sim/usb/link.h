@@ -34,6 +34,9 @@ typedef struct usb_transfer {
     origins_t origins;
     usb_transfer_status_t status;
     sim_time_t done_at;
+    uint64_t serial;                                  /* among all that were submitted */
+    void (*completed)(struct usb_transfer *transfer); /* in the place of the pipe's; may be null */
+    void *owner;
 } usb_transfer_t;
 
 typedef struct {
@@ -104,7 +107,7 @@ typedef struct {
     double device_ceiling;    /* bytes a second that it can fetch for a packet; 0 for no limit */
     double foreign_share;     /* of the bus, that other devices take */
     double error_rate;        /* of data packets */
-    uint64_t random;
+    uint64_t random, submitted;
     usb_speed_t speed;
     bool attached, unplugged, suspended;
     unsigned low_power, allowed_low_power; /* 1 or 2 for U1 or U2; 0 for neither */
@@ -139,6 +142,9 @@ void usb_link_allow_low_power(usb_link_t *link, unsigned state, sim_time_t after
 
 /* Completes every queued transfer at once, with what it has got so far. */
 void usb_cancel(usb_link_t *link, usb_pipe_t *pipe);
+bool usb_unlink(usb_link_t *link, usb_pipe_t *pipe,
+                usb_transfer_t *transfer);            /* just one; false if it is not queued */
+int usb_transfer_errno(usb_transfer_status_t status); /* as Linux reports it */
 double usb_pipe_ceiling(const usb_link_t *link, const usb_pipe_t *pipe);
 
 /* For how long since power-on the host has not been asking. */

@@ -93,7 +93,8 @@ static bool serve(remote_t *remote, const report_t *report)
         publish(&remote->publisher, command, report, &status);
         if (!await_command(remote))
             return false;
-        if (command->kind == COMMAND_START || command->kind == COMMAND_UNDO) {
+        bool goes_back = command->kind == COMMAND_START || command->kind == COMMAND_UNDO;
+        if (goes_back && !remote->is_live) {
             session->injected_count -= command->kind == COMMAND_UNDO && session->injected_count;
             session->start_again = true;
             return false;
@@ -101,7 +102,9 @@ static bool serve(remote_t *remote, const report_t *report)
         if (command->kind == COMMAND_ADVANCE && !report && command->time > sched_of(remote)->now)
             return true;
         text_t notice = {0};
-        if (command->kind == COMMAND_STALL)
+        if (goes_back)
+            text_add(&notice, "A run with a client cannot go back.");
+        else if (command->kind == COMMAND_STALL)
             inject_stall(remote, command->time, &notice);
         else if (command->kind == COMMAND_SAVE)
             view_save_scenario(remote->run->rig.scenario, session, remote->save_path, &notice);
@@ -118,7 +121,7 @@ static void on_pause(void *owner)
         remote->reached_stop = false;
         remote->frames_before = remote->run->tally.frame_count;
         sched_arm(sched_of(remote), &remote->pause, remote->command.time);
-    } else if (!remote->run->interrupted) {
+    } else if (!remote->run->interrupted && !remote->is_live) {
         _exit(0);
     }
 }
@@ -139,7 +142,7 @@ void remote_show_result(void *owner, const report_t *report)
     remote_t *remote = owner;
     remote->session->finished = remote->run->rig.sim.fault.cause != CAUSE_INTERRUPTED;
     remote->session->reached = sched_of(remote)->now;
-    if (!remote->run->interrupted)
+    if (!remote->run->interrupted && !remote->session->window_closed)
         serve(remote, report);
     publisher_free(&remote->publisher);
 }

@@ -21,6 +21,7 @@ typedef struct {
     session_t *session;
     const char *save_path; /* null to choose a name */
     size_t own_events;     /* of the scenario, before the injected ones */
+    bool is_live; /* with an outside client, so that it can neither go back nor end with the window */
     run_t *run;
     publisher_t publisher;
     command_t command;
@@ -30,7 +31,7 @@ typedef struct {
     watcher_t watcher;
 } remote_t;
 
-/* `owner` is a remote whose first four fields are set. If the window closes, or starts again, before the run
+/* `owner` is a remote whose first five fields are set. If the window closes, or starts again, before the run
  * has ended, the process exits. */
 void remote_attach(void *owner, run_t *run);
 void remote_show_result(void *owner, const report_t *report);

@@ -89,8 +89,9 @@ Test(planted_bugs, header_faults_are_told_apart)
                          "its first byte says 2");
         assert_diagnosis("capture.h", "0x8C", "0xCC", driver, "firmware_fault", "error bit");
     }
-    assert_diagnosis("requests.c", "frame_bytes(mode)", "614400", "--set host.driver=libuvc",
-                     "frame_size_mismatch", "dwMaxVideoFrameSize is 614,400");
+    assert_diagnosis("requests.c", "frame_bytes(mode)", "614400",
+                     "--set host.driver=libuvc --set host.libuvc_version=0.0.7", "frame_size_mismatch",
+                     "dwMaxVideoFrameSize is 614,400");
 }
 
 Test(planted_bugs, a_path_that_was_never_set_up_is_not_taken_for_a_slow_one)

@@ -16,7 +16,7 @@
 #define DATA_DISCARDED     0xA100
 #define DATA_OVERRUN       0xA101
 
-static stream_part_t part_by_magic(const uint8_t *bytes)
+stream_part_t u3v_part_by_magic(const uint8_t *bytes)
 {
     uint32_t magic = load_le32(bytes);
     return magic == LEADER_MAGIC ? PART_LEADER : magic == TRAILER_MAGIC ? PART_TRAILER : PART_PAYLOAD;
@@ -32,7 +32,7 @@ static stream_part_t part_in_truth(const usb_transfer_t *transfer)
         return PART_EMPTY;
     origin_t last = origins->runs[origins->end - 1];
     return last.frame == NO_FRAME && last.length >= 4
-               ? part_by_magic(transfer->bytes + transfer->length - last.length)
+               ? u3v_part_by_magic(transfer->bytes + transfer->length - last.length)
                : PART_PAYLOAD;
 }
 
@@ -130,7 +130,7 @@ static bool handle_async(void *driver, usb_transfer_t *transfer)
         return true;
     }
     stream_part_t expected = index ? PART_TRAILER : PART_LEADER;
-    bool fits = part_by_magic(transfer->bytes) == expected; /* Aravis does not look at the length */
+    bool fits = u3v_part_by_magic(transfer->bytes) == expected; /* Aravis does not look at the length */
     check_step(stream, expected, part_in_truth(transfer));
     stage_drop_all(&stream->assembler->stage, &transfer->origins, DROP_OUT_OF_SYNC);
     stream->is_bad |= !fits;
@@ -161,7 +161,7 @@ static bool handle_sync(void *driver, usb_transfer_t *transfer)
     u3v_stream_t *stream = driver;
     if (transfer->status != USB_TRANSFER_OK || transfer->length == 0)
         return true;
-    stream_part_t part = part_by_magic(transfer->bytes);
+    stream_part_t part = u3v_part_by_magic(transfer->bytes);
     if (part == PART_PAYLOAD && stream->has_frame && !stream->is_bad) {
         take_payload(stream, transfer);
         return true;

@@ -74,4 +74,6 @@ void u3v_stop_acquisition(struct host *host);
 stream_plan_t u3v_stream_begin(u3v_stream_t *stream, unsigned buffers, sim_time_t timeout);
 void u3v_stream_end(u3v_stream_t *stream);
 
+stream_part_t u3v_part_by_magic(const uint8_t *bytes); /* of which there are four or more */
+
 void u3v_free(u3v_t *u3v);
