@@ -66,6 +66,14 @@ static void begin_integration(ibis5_t *chip)
     chip->time_out = (ibis5_span_t){timed_out, timed_out + step};
 }
 
+/* The timer stands while SS_START is high, and then counts afresh. */
+static void see_ss_start(ibis5_t *chip)
+{
+    if (!ibis5_is_rolling(chip) && chip->valid.from != NEVER.from && chip->clock < chip->valid.until)
+        ibis5_violate(chip, "SS_START comes while a line is read out.");
+    chip->time_out = NEVER;
+}
+
 static void end_integration(ibis5_t *chip)
 {
     if (!chip->is_integrating)
@@ -112,8 +120,10 @@ static void begin_frame(ibis5_t *chip)
     if (!ibis5_is_rolling(chip) && (chip->is_integrating || !chip->closed_at))
         ibis5_violate(chip, "a frame is read before SS_STOP has ended an exposure.");
     else if (!ibis5_is_rolling(chip) &&
-             chip->clock < chip->closed_at + (uint64_t)SETTLING_STEPS * ibis5_shutter_step(chip))
+             (chip->seen >> IBIS5_SS_STOP & 1 ||
+              chip->clock < chip->ss_stop_ended_at + (uint64_t)SETTLING_STEPS * ibis5_shutter_step(chip)))
         ibis5_violate(chip, "a frame is read within T5, two shutter steps, of SS_STOP.");
+    ibis5_check_registers(chip);
     sensor_mode_t mode = ibis5_mode(chip);
     chip->line_bytes = chip->flat; /* the picture that the pipeline still holds may be drawn anew */
     uint32_t index = chip->announce(chip->owner, &mode);
@@ -178,6 +188,7 @@ static void begin_blanking(ibis5_t *chip)
         words = faults_line_length(faults, mode, mode->bus_bytes, IBIS5_MOST_LINE * mode->bus_bytes) /
                 mode->bus_bytes;
     chip->valid = (ibis5_span_t){start, start + words};
+    chip->is_last_line = chip->frame && chip->line + 1 == mode->shape.height;
     if (ibis5_is_rolling(chip) && chip->line == chip->registers[IBIS5_INT_TIME])
         chip->time_out = (ibis5_span_t){chip->clock, start};
 }
@@ -201,12 +212,16 @@ static void see_controls(ibis5_t *chip)
     chip->seen ^= changed;
     if (risen >> IBIS5_X_LOAD & 1)
         sim_not_modelled(chip->sim, "the IBIS5's X_LOAD");
-    if (risen >> IBIS5_SS_START & 1 && ibis5_is_rolling(chip))
-        ibis5_violate(chip, "SS_START is pulsed in rolling shutter mode.");
+    if (risen & (1U << IBIS5_SS_START | 1U << IBIS5_SS_STOP) && ibis5_is_rolling(chip))
+        ibis5_violate(chip, "SS_START or SS_STOP is pulsed in rolling shutter mode.");
+    if (risen >> IBIS5_SS_START & 1)
+        see_ss_start(chip);
     if (fallen >> IBIS5_SS_START & 1)
         begin_integration(chip);
     if (risen >> IBIS5_SS_STOP & 1)
         end_integration(chip);
+    if (fallen >> IBIS5_SS_STOP & 1)
+        chip->ss_stop_ended_at = chip->clock;
     if (risen >> IBIS5_Y_START & 1) {
         chip->y_start_at = chip->clock;
         chip->starts_frame = true;
@@ -241,7 +256,7 @@ void ibis5_tick(ibis5_t *chip)
     uint32_t height = chip->raster->mode.shape.height;
     uint32_t outputs = (is_within(chip, chip->valid) ? 1U << IBIS5_PIXEL_VALID : 0) |
                        (is_within(chip, chip->time_out) ? 1U << IBIS5_TIME_OUT : 0) |
-                       (chip->frame && chip->line + 1 == height ? 1U << IBIS5_LAST_LINE : 0);
+                       (chip->is_last_line ? 1U << IBIS5_LAST_LINE : 0);
     show_pins(chip, outputs ^ chip->outputs, outputs);
     chip->outputs = outputs;
     raster_set_pins(chip->raster,

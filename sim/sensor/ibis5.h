@@ -1,7 +1,7 @@
 /* The IBIS5-B-1300 at its pins, from data sheet 38-05710. It reads out a line when Y_CLOCK asks for one.
- * Left out: X_LOAD, the parallel and two-wire interfaces, the offset DACs, the second output, calibration and
- * noise. A frame is one picture, so a rolling shutter does not bend what moves, and a register that is
- * written during the readout takes effect with the next frame. */
+ * Left out: X_LOAD, the parallel and two-wire interfaces, the offset DACs, the second output, the rolling
+ * shutter's second slope, calibration and noise. A frame is one picture, so a rolling shutter does not bend
+ * what moves, and a register that is written during the readout takes effect with the next frame. */
 #pragma once
 
 #include "sensor/picture.h"
@@ -75,11 +75,12 @@ typedef struct {
 
     /* The shutter. */
     bool is_integrating;
-    uint64_t ss_start_at, opened_at, knee_at[3], closed_at;
+    uint64_t ss_start_at, opened_at, knee_at[3], closed_at, ss_stop_ended_at;
     ibis5_span_t time_out;
 
     /* The readout. */
     uint32_t line; /* the latest asked for */
+    bool is_last_line;
     ibis5_span_t valid, data;
     uint32_t picture_words, accounted; /* of this line; bytes of this frame that have been sent or given up */
     const uint8_t *frame, *line_bytes;
@@ -128,6 +129,7 @@ static inline origin_t ibis5_word(const ibis5_t *chip)
 /* ibis5_registers.c: the serial port, and what the registers mean. */
 void ibis5_reset(ibis5_t *chip);
 void ibis5_see_serial(ibis5_t *chip, uint32_t risen, uint32_t fallen);
+void ibis5_check_registers(const ibis5_t *chip); /* as a frame begins */
 sensor_mode_t ibis5_mode(const ibis5_t *chip);
 uint32_t ibis5_shutter_step(const ibis5_t *chip); /* clocks */
 uint32_t ibis5_blanking_clocks(const ibis5_t *chip);

@@ -9,7 +9,11 @@
 #define STABLE_STEPS        5
 
 enum {
+    SEQUENCER_KNEE = 0x300,
+    CORE_X_SUBSAMPLE = 0x04,
+    CORE_Y_SUBSAMPLE = 0x20,
     AMPLIFIER_UNITY = 0x10,
+    AMPLIFIER_DUAL_OUT = 0x20,
     ADC_LINEAR = 0x02,
     ADC_INVERTS = 0x04,
 };
@@ -21,6 +25,7 @@ void ibis5_reset(ibis5_t *chip)
     for (unsigned i = 0; i < IBIS5_REGISTERS; i++)
         chip->registers[i] = chip->config->resets_to_zero ? 0 : defaults[i];
     chip->is_integrating = chip->starts_frame = false;
+    chip->time_out.until = MIN(chip->time_out.until, chip->clock + 1);
 }
 
 uint32_t ibis5_shutter_step(const ibis5_t *chip)
@@ -66,6 +71,28 @@ void ibis5_see_serial(ibis5_t *chip, uint32_t risen, uint32_t fallen)
         load_register(chip);
 }
 
+void ibis5_check_registers(const ibis5_t *chip)
+{
+    const uint16_t *registers = chip->registers;
+    unsigned skips_columns = (registers[IBIS5_IMAGE_CORE] & CORE_X_SUBSAMPLE) != 0,
+             skips_rows = (registers[IBIS5_IMAGE_CORE] & CORE_Y_SUBSAMPLE) != 0;
+    unsigned right = 2 * (registers[IBIS5_X_REG] + ((registers[IBIS5_NROF_PIXELS] + 1U) << skips_columns)),
+             bottom = registers[IBIS5_YL_REG] + ((registers[IBIS5_NROF_LINES] + 1U) << skips_rows);
+    if (right > IBIS5_WIDTH || bottom > IBIS5_HEIGHT)
+        sim_warn(chip->sim, 0, "The IBIS5's window reaches to %u x %u, and its array has 1280 x 1024 pixels.",
+                 right, bottom);
+    if (skips_columns && registers[IBIS5_X_REG] % 2)
+        sim_warn(chip->sim, 0, "The IBIS5's X_REG is odd, and sub-sampling needs an even one.");
+    if (registers[IBIS5_YL_REG] != registers[IBIS5_YR_REG])
+        sim_warn(chip->sim, 0,
+                 "The IBIS5's YL_REG and YR_REG differ, and must be equal with either shutter.");
+    if (registers[IBIS5_AMPLIFIER] & AMPLIFIER_DUAL_OUT)
+        sim_not_modelled(chip->sim, "the IBIS5's second output");
+    if (ibis5_is_rolling(chip) && registers[IBIS5_SEQUENCER] & SEQUENCER_KNEE)
+        sim_not_modelled(chip->sim, "the IBIS5's second slope with the rolling shutter");
+}
+
+/* The gains have not been checked against the data sheet's table 8. */
 static uint32_t gain_of(const ibis5_t *chip, uint64_t clocks)
 {
     static const double gains[] = {1.37, 1.62, 1.96, 2.33,  2.76,  3.50,  4.25,  5.20,

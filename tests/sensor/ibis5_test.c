@@ -197,6 +197,76 @@ Test(ibis5, the_signal_follows_the_exposure_and_a_second_slope_keeps_highlights)
     cr_assert_eq(chip->violations, 0);
 }
 
+Test(ibis5, last_line_changes_as_y_clock_falls)
+{
+    write_register(IBIS5_SEQUENCER, 0x0C5);
+    set_window(0, 2, 2);
+    ask_for_line(true);
+    for (int was_last = 0; was_last < 2; was_last++) {
+        hold(0, 200);
+        hold(PIN(Y_CLOCK), 5);
+        cr_assert_eq((bool)(chip->outputs & PIN(LAST_LINE)), was_last);
+        hold(0, 1);
+        cr_assert_eq((bool)(chip->outputs & PIN(LAST_LINE)), !was_last);
+    }
+}
+
+Test(ibis5, the_sequencer_stands_while_ss_start_or_ss_stop_is_high)
+{
+    write_register(IBIS5_INT_TIME, 10);
+    hold(PIN(SS_START), 2);
+    hold(0, 9 * 256);
+    hold(PIN(SS_START), 256 + 128);
+    cr_assert_not(chip->outputs & PIN(TIME_OUT));
+    hold(0, 1);
+    cr_assert_eq(clocks_until(PIN(TIME_OUT), true), 10 * 256);
+    hold(PIN(SS_STOP), 2 * 256);
+    hold(0, 256);
+    ask_for_line(true); /* T5 has only half passed */
+    cr_assert_eq(chip->violations, 1);
+    hold(PIN(SS_START), 1); /* no exposure is possible during the readout */
+    cr_assert_eq(chip->violations, 2);
+}
+
+Test(ibis5, a_reset_stops_the_integration_timer)
+{
+    write_register(IBIS5_INT_TIME, 10);
+    hold(PIN(SS_START), 2);
+    hold(0, 256);
+    hold(PIN(SYS_RESET), 5);
+    hold(0, 9 * 256 + 128);
+    cr_assert_not(chip->outputs & PIN(TIME_OUT));
+}
+
+Test(ibis5, a_window_that_the_data_sheet_forbids_gets_warnings)
+{
+    write_register(IBIS5_IMAGE_CORE, 0x04);
+    set_window(2, 640, 8);
+    write_register(IBIS5_YL_REG, 100);
+    expose(100);
+    ask_for_line(true);
+    cr_assert_eq(sim.warning_count, 3);
+    cr_assert(strstr(sim.warnings[0].message, "1282 x 108"));
+    cr_assert(strstr(sim.warnings[1].message, "X_REG is odd"));
+    cr_assert(strstr(sim.warnings[2].message, "YR_REG"));
+}
+
+Test(ibis5, each_subsampling_pattern_takes_its_two_of_four_columns)
+{
+    static const unsigned columns[][2] = {{0, 1}, {0, 2}, {1, 3}, {2, 3}}; /* XXOO, XOXO, OXOX, OOXX */
+    uint16_t whole[IBIS5_WIDTH];
+    expose(2000);
+    read_first_line(IBIS5_WIDTH);
+    memcpy(whole, line, sizeof whole);
+    set_window(0, 640, 1024);
+    for (unsigned swaps = 0; swaps < 4; swaps++) {
+        write_register(IBIS5_IMAGE_CORE, 0x04 | swaps << 3);
+        read_first_line(640);
+        for (unsigned x = 0; x < 640; x++)
+            cr_assert_eq(line[x], whole[x / 2 * 4 + columns[swaps][x % 2]]);
+    }
+}
+
 Test(ibis5, pulses_that_break_the_timing_are_counted)
 {
     uint64_t expected = 0;
