@@ -129,7 +129,7 @@ typedef struct fx2 {
     uint64_t epoch_cycles;              /* ...and the core's count then */
     uint64_t thirds;                    /* of a picosecond, in a cycle */
     uint64_t timers_cycles, timers_due; /* up to which the timers have counted; of their next interrupt */
-    bool is_powered;
+    bool is_powered, has_gone_off_chip;
     sim_time_t stolen_until;
 
     fifo_t fifos[FIFO_COUNT];

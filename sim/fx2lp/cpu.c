@@ -54,9 +54,7 @@ static uint8_t endpoint_status(const fx2_t *chip)
 {
     unsigned status = 0;
     for (const fifo_t *fifo = chip->fifos; fifo < chip->fifos + FIFO_COUNT; fifo++)
-        status |= ((fifo_packets(fifo) == fifo_buffer_count(fifo) ? 2U : 0) |
-                   ((fifo_is_in(fifo) ? fifo->with_consumer : fifo->with_cpu) == 0))
-                  << 2 * fifo->index;
+        status |= (fifo_status(fifo) & (STATUS_FULL | STATUS_EMPTY)) / STATUS_EMPTY << 2 * fifo->index;
     return (uint8_t)status;
 }
 

@@ -36,6 +36,15 @@ uint32_t fifo_byte_count(const fifo_t *fifo)
     return fifo_is_in(fifo) ? open_bytes(fifo) : bytes - fifo->taken;
 }
 
+/* An OUT buffer that has never been armed counts as the CPU's, which is why EP2CS resets to 0x28. */
+unsigned fifo_status(const fifo_t *fifo)
+{
+    unsigned held = fifo_packets(fifo) + fifo->unarmed;
+    bool is_empty = (fifo_is_in(fifo) ? fifo->with_consumer : fifo->with_cpu + fifo->unarmed) == 0;
+    return (fifo_is_in(fifo) ? fifo->with_consumer : held) << 4 |
+           (held == fifo_buffer_count(fifo) ? STATUS_FULL : 0U) | (is_empty ? STATUS_EMPTY : 0U);
+}
+
 uint64_t fifo_picture_bytes(const fifo_t *fifo)
 {
     uint64_t bytes = 0;
@@ -48,9 +57,10 @@ uint64_t fifo_picture_bytes(const fifo_t *fifo)
 static int below_threshold(const fifo_t *fifo)
 {
     const uint8_t *setting = &fifo->memory[EP2FIFOPFH + 2 * fifo->index];
-    int bytes = (setting[0] & 3) << 8 | setting[1], packets = setting[0] >> 3 & 7;
+    unsigned is_small = fifo->index % 2; /* endpoints 4 and 8 have a bit fewer in each field */
+    int bytes = (setting[0] & 3 >> is_small) << 8 | setting[1], packets = setting[0] >> 3 & 7 >> is_small;
     if (!fifo_is_in(fifo))
-        return packets * 1024 + bytes - (int)fifo_byte_count(fifo);
+        return packets * (1024 >> is_small) + bytes - (int)fifo_byte_count(fifo);
     return (setting[0] & PF_THIS_PACKET ? 0 : (packets - (int)fifo_packets(fifo)) * PACKET_WEIGHT) + bytes -
            (int)open_bytes(fifo);
 }

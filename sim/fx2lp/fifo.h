@@ -17,6 +17,11 @@ enum { /* as in EPxFIFOFLGS */
     FIFO_PROGRAMMABLE = 4,
 };
 
+enum { /* as in EPxCS */
+    STATUS_EMPTY = 4,
+    STATUS_FULL = 8,
+};
+
 typedef struct {
     uint8_t bytes[FIFO_MAX_PACKET];
     uint32_t length;
@@ -75,6 +80,7 @@ static inline bool fifo_has_room(const fifo_t *fifo)
 
 uint32_t fifo_buffer_size(const fifo_t *fifo);
 unsigned fifo_flags(const fifo_t *fifo);
+unsigned fifo_status(const fifo_t *fifo); /* as in EPxCS, without the stall */
 uint32_t fifo_byte_count(const fifo_t *fifo);
 uint64_t fifo_picture_bytes(const fifo_t *fifo);
 

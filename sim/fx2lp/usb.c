@@ -1,9 +1,10 @@
 /* The USB core, as the link and the firmware see it (TRM chapters 2 and 8). */
 #include "fx2lp/chip.h"
 
-#define SMALL_PACKET  64
-#define FIRMWARE_LOAD 0xA0
-#define NAKIRQ_IBN    0x01
+#define SMALL_PACKET      64
+#define FIRMWARE_LOAD     0xA0
+#define NAKIRQ_IBN        0x01
+#define WAKEUPCS_SETTINGS 0x37 /* a 1 in the upper two bits clears the pins' flags */
 
 enum { /* in EPIRQ; those of the large endpoints follow */
     EPIRQ_0_IN = 0x01,
@@ -278,6 +279,10 @@ static void send_descriptor(fx2_t *chip)
     if (memory[SUDPTRL] & 1)
         sim_warn(chip->sim, FX2_ADDRESS_MARK + (uintptr_t)chip->core.instruction,
                  "SUDPTR is odd, and the chip takes the even address below it. Align the descriptor.");
+    if (memory[SUDPTRCTL] & 1 && memory[address] == 0)
+        sim_warn(chip->sim, FX2_ADDRESS_MARK + (uintptr_t)chip->core.instruction,
+                 "SUDPTR points at a 0, which the chip takes for the length. To send what is no descriptor, "
+                 "clear SDPAUTO and put the length in EP0BCH:L.");
     reply_from_memory(chip, address,
                       !(memory[SUDPTRCTL] & 1) ? (uint32_t)(memory[EP0BCH] << 8 | chip->usb.armed_length)
                       : has_total              ? load_le16(&memory[address + 2])
@@ -292,6 +297,8 @@ void fx2_usb_write(fx2_t *chip, uint16_t address, uint8_t value)
         fx2_usb_follow_config(chip);
         if (value & USBCS_RESUME)
             usb_link_wake(chip->parts.link);
+    } else if (address == WAKEUPCS) {
+        memory[address] = value & WAKEUPCS_SETTINGS;
     } else if (address >= EP0CS && address < EP2FIFOFLGS) {
         memory[address] =
             (uint8_t)((memory[address] & ~(EPCS_STALL | (value & EPCS_HSNAK))) | (value & EPCS_STALL));

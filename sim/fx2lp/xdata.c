@@ -22,12 +22,15 @@ static uint16_t resolve(fx2_t *chip, uint16_t address)
                : address;
 }
 
+/* Only once, since firmware for the development kit switches its LEDs so, from many places. */
 static void warn_of_no_memory(fx2_t *chip, uint16_t address)
 {
-    sim_warn(chip->sim, FX2_ADDRESS_MARK + (uintptr_t)chip->core.instruction,
-             "The firmware uses the address 0x%04X, where the chip has no memory. Check where the linker "
-             "puts xdata.",
-             address);
+    if (!chip->has_gone_off_chip)
+        sim_warn(chip->sim, FX2_ADDRESS_MARK + (uintptr_t)chip->core.instruction,
+                 "The firmware uses the address 0x%04X, where the chip has no memory. Unless the board has "
+                 "a device there, check where the linker puts xdata.",
+                 address);
+    chip->has_gone_off_chip = true;
 }
 
 static uint8_t *window_byte(fx2_t *chip, uint16_t address)
@@ -43,13 +46,8 @@ static uint8_t half_of(uint32_t value, bool is_low)
 
 static uint8_t read_fifo_status(fx2_t *chip, uint16_t address)
 {
-    if (is_within(address, EP2CS, FIFO_COUNT)) {
-        const fifo_t *fifo = &chip->fifos[address - EP2CS];
-        unsigned packets = fifo_is_in(fifo) ? fifo->with_consumer : fifo_packets(fifo);
-        return (uint8_t)(packets << 4 | (fifo_packets(fifo) == fifo_buffer_count(fifo) ? 8U : 0) |
-                         ((fifo_is_in(fifo) ? fifo->with_consumer : fifo->with_cpu) ? 0 : 4U) |
-                         chip->memory[address]);
-    }
+    if (is_within(address, EP2CS, FIFO_COUNT))
+        return (uint8_t)(fifo_status(&chip->fifos[address - EP2CS]) | chip->memory[address]);
     if (is_within(address, EP2FIFOFLGS, FIFO_COUNT))
         return (uint8_t)chip->fifos[address - EP2FIFOFLGS].flags;
     domain_sync(&chip->interface.domain);
@@ -253,7 +251,7 @@ void fx2_reset_registers(fx2_t *chip)
     static const uint16_t values[][2] = {
         {CPUCS, 0x03}, {IFCONFIG, 0x80}, {REVID, 0x01}, {EP1OUTCFG, 0xA0}, {EP1INCFG, 0xA0},
         {EP2CFG, 0xA2}, {EP2CFG + 1, 0xA0}, {EP2CFG + 2, 0xE2}, {EP2CFG + 3, 0xE0},
-        {EP0CS, EPCS_HSNAK}, {SUDPTRCTL, 0x01}, {GPIFWFSELECT, 0xE4}, {GPIFIDLECTL, 0xFF}};
+        {WAKEUPCS, 0x05}, {EP0CS, EPCS_HSNAK}, {SUDPTRCTL, 0x01}, {GPIFWFSELECT, 0xE4}, {GPIFIDLECTL, 0xFF}};
     /* clang-format on */
     uint8_t *memory = chip->memory;
     interface_disturb(chip);
