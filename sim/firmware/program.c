@@ -8,6 +8,8 @@
 
 #define MAX_FILE_BYTES ((size_t)4 * 1024 * 1024)
 #define CPUCS_ADDRESS  0xE600
+#define OLD_CPUCS      0x7F92 /* of the AN21xx */
+#define LEAST_TEXT     32
 #define EEPROM_RECORD  1023
 #define ROOM           "0x0000 to 0x3FFF and 0xE000 to 0xE1FF"
 
@@ -23,6 +25,8 @@ enum {
 static bool place(program_t *program, uint64_t address, const uint8_t *bytes, uint32_t length,
                   text_t *problem)
 {
+    if (length == 1 && (address == CPUCS_ADDRESS || address == OLD_CPUCS))
+        return true; /* an image taken from a driver's traffic also holds and releases the CPU */
     if (length && (address >= PROGRAM_SPACE || !program_fits((uint32_t)address, length))) {
         text_add(problem, "its %u byte%s at 0x%04lX do%s not fit the chip's RAM, which is " ROOM ".", length,
                  plural(length), address, length == 1 ? "es" : "");
@@ -126,17 +130,28 @@ static bool has_extension(const char *name, const char *const *extensions)
     return strrchr(name, '.') && name_index(extensions, strrchr(name, '.')) >= 0;
 }
 
+/* Machine code begins with a jump, or has a 0 soon after. */
+static bool is_text(const uint8_t *bytes, size_t length)
+{
+    for (size_t i = 0; i < length; i++)
+        if (bytes[i] < ' ' && !isspace(bytes[i]))
+            return false;
+    return length >= LEAST_TEXT;
+}
+
 bool program_parse(program_t *program, const char *name, const text_t *contents, text_t *problem)
 {
     const char *text = text_string(contents) + (starts_with(text_string(contents), "\xEF\xBB\xBF") ? 3 : 0);
     const uint8_t *bytes = (const uint8_t *)text_string(contents);
     const char *first = text + strspn(text, " \t\r\n");
-    bool ok;
+    bool ok = false;
     if (has_extension(name, (const char *[]){".hex", ".ihx", ".ihex", ".h86", NULL}) ||
         (*first == ':' && strspn(first + 1, "0123456789ABCDEFabcdef") >= 10))
         ok = parse_hex(program, text, problem);
     else if (has_extension(name, (const char *[]){".iic", NULL}))
         ok = program_parse_eeprom(program, bytes, contents->length, problem);
+    else if (is_text(bytes, contents->length))
+        text_add(problem, "it is text, and not Intel HEX. Give a folder of sources as firmware.source.");
     else
         ok = place(program, 0, bytes, (uint32_t)contents->length, problem);
     if (ok && !program->is_used[0])

@@ -36,6 +36,8 @@ Test(image, a_damaged_one_is_refused_with_the_record_at_fault)
     assert_refused(run_image("a.iic", "\xC2\1\2\3\4\5\6\0\0\2\0\0\x80\xFE\0\x10\0\2\0", 19), "record 2",
                    "ends before");
     assert_refused(run_image("a.iic", "\xC0\1\2\3\4\5\6\0", 8), "a.iic", "board.eeprom");
+    assert_refused(run_image("main.c", "void main(void)\n{\n    for (;;) {\n    }\n}\n", 0), "main.c",
+                   "it is text");
     static const char large[0x4001];
     assert_refused(run_image("a.bin", large, sizeof large), "16385 bytes", "do not fit");
 }
@@ -45,6 +47,7 @@ Test(image, intel_hex_reads_the_same_however_a_toolchain_writes_it)
     static const char *const forms[] = {
         ":03000000020100FA\n:0201000080FE7F\n:00000001FF\n",
         "\xEF\xBB\xBF:0201000080fe7f\r\n:03000000020100fa\r\n:00000001ff\r\n\x1A",
+        ":01E600000118\n:017F920001ED\n:03000000020100FA\n:0201000080FE7F\n:01E600000019\n:00000001FF\n",
         "; a "
         "comment\r:020000040000FA\r:03000000020100FA\r:020000020010EC\r:0200000080FE80\r:"
         "0400000500000000F7\r:00000001FF",
