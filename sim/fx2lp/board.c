@@ -2,8 +2,8 @@
 
 #include <stdlib.h>
 
-#include "firmware/sdcc.h"
 #include "fx2lp/chip.h"
+#include "fx2lp/sdcc.h"
 
 #define SMALL_EEPROM 256
 #define LARGE_EEPROM 32768

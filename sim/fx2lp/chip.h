@@ -54,6 +54,7 @@ typedef struct {
     uint16_t address, single;
     uint8_t ready[2]; /* the RDY pins at the last edge, and at the one before */
     uint8_t visited;  /* states, since a pin last changed. A loop among them does not show in a trace */
+    uint8_t checked;  /* waveforms, since one was written */
     uint64_t triggers;
     sim_time_t triggered_at;
     signal_t shown_state, shown_waveform;

@@ -48,6 +48,28 @@ static unsigned terms_of(const fx2_t *chip)
     return terms | (flag_is_set(chip) ? 1U << TERM_FLAG : 0) | (config & READYCFG_INTRDY);
 }
 
+/* Some firmware counts on a board's pull-up without knowing it. `seen` has the states looked at so far. */
+static void warn_of_open_pins(const fx2_t *chip, unsigned number, unsigned *seen)
+{
+    if (number == WAVEFORM_IDLE || *seen >> number & 1)
+        return;
+    *seen |= 1U << number;
+    waveform_state_t state = state_at(chip, number);
+    unsigned if_true = state.branch >> 3 & 7, if_false = state.branch & 7U;
+    unsigned pins = chip->memory[GPIFREADYCFG] & READYCFG_COUNTER_AS_RDY5 ? 0x1F : 0x3F,
+             tested = 1U << (state.logic >> 3 & 7) | 1U << (state.logic & 7),
+             open = tested & pins & ~(unsigned)(chip->pins.wired >> PIN_RDY0);
+    bool decides = state.opcode & STATE_DECIDES;
+    if (decides && if_true != if_false && open)
+        sim_warn(
+            chip->sim, 0,
+            "s%u of waveform %u tests RDY%d, which nothing drives, so it reads as 0. Give it a signal in "
+            "board.wiring, or a level in board.gpio.",
+            number, chip->gpif.waveform, __builtin_ctz(open));
+    warn_of_open_pins(chip, decides ? if_true : number + 1, seen);
+    warn_of_open_pins(chip, decides ? if_false : number + 1, seen);
+}
+
 void fx2_gpif_trigger(fx2_t *chip, fifo_t *fifo, bool reads)
 {
     fx2_gpif_t *gpif = &chip->gpif;
@@ -68,6 +90,9 @@ void fx2_gpif_trigger(fx2_t *chip, fifo_t *fifo, bool reads)
     gpif->fifo = fifo ? fifo : gpif->fifo;
     gpif->waveform = chip->memory[GPIFWFSELECT] >> ((fifo ? 0 : 4) + (reads ? 0 : 2)) & 3;
     gpif->clocks_left = fx2_assumes(chip, ASSUME_TRIGGER_CLOCKS);
+    if (!(gpif->checked >> gpif->waveform & 1))
+        warn_of_open_pins(chip, 0, &(unsigned){0});
+    gpif->checked |= (uint8_t)(1U << gpif->waveform);
     gpif->triggers++;
     gpif->triggered_at = chip->sim->sched.now;
     signal_set(&gpif->shown_waveform, gpif->waveform);

@@ -239,6 +239,7 @@ void fx2_write(fx2_t *chip, uint16_t address, uint8_t value)
     } else if (fx2_mode(chip) == MODE_GPIF) {
         interface_disturb(chip);
         chip->memory[address] = value;
+        chip->gpif.checked = 0;
     } else {
         sim_warn(chip->sim, FX2_ADDRESS_MARK + (uintptr_t)chip->core.instruction,
                  "The firmware writes a waveform before IFCONFIG selects the GPIF, which has no effect.");

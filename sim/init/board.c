@@ -98,7 +98,8 @@ static void tell_devices(init_t *init)
 static bool try_known_sensor(init_t *init)
 {
     sighting_t before = init->seen;
-    if (!before.traffic[MT9M114_ADDRESS].transfers || (before.is_connected && !before.has_video))
+    if (!(init->platform->sensors >> SENSOR_MT9M114 & 1) || !before.traffic[MT9M114_ADDRESS].transfers ||
+        (before.is_connected && !before.has_video))
         return false;
     init_probe(init,
                (const char *[]){"sensor.model=mt9m114", "run={\"frames\":2,\"settle\":\"300 ms\"}", NULL});
@@ -117,7 +118,7 @@ void init_describe_board(init_t *init)
     if (try_known_sensor(init))
         return;
     list_devices(init);
-    init->watches_checks = json_find(init->draft, "board");
+    init->watches_checks = json_find(init->draft, "board") && init->platform->firmware_target;
     poll_t last = {0};
     for (unsigned round = 0; round < MAX_ROUNDS; round++) {
         init_probe_start(init, "1 s");

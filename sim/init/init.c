@@ -12,17 +12,25 @@
 const platform_t *init_guess_platform(const char *folder)
 {
     const platform_t *found = NULL;
+    bool is_for_8051 = false;
     strings_t paths = {0};
-    firmware_list_files(&(firmware_config_t){.folder = (char *)folder}, &paths);
+    firmware_list_files(&(firmware_config_t){.folder = (char *)folder, .is_emulated = true}, &paths);
     for (size_t i = 0; i < paths.count && !found; i++) {
         text_t contents = {0};
         file_read(paths.items[i], MAX_SOURCE_BYTES, &contents);
         for (const platform_t *const *platform = platforms; *platform && !found; platform++)
             for (size_t k = 0; k < COUNT_OF((*platform)->telltales); k++)
                 found = strstr(text_string(&contents), (*platform)->telltales[k]) ? *platform : found;
+        is_for_8051 |=
+            strstr(text_string(&contents), "__xdata") || strstr(text_string(&contents), "__interrupt");
         text_free(&contents);
     }
     strings_free(&paths);
+    char *image = found ? NULL : init_find_image(folder);
+    for (const platform_t *const *platform = platforms; (image || is_for_8051) && *platform && !found;
+         platform++)
+        found = (*platform)->firmware_target ? NULL : *platform;
+    free(image);
     return found;
 }
 
@@ -65,6 +73,8 @@ static void make_it_build(init_t *init, cJSON *firmware)
     do
         init_probe_start(init, "1 s");
     while (add_header_folder(init, firmware));
+    if (init->seen.misses_symbols)
+        init_find_library(init);
     if (*init->seen.strays) {
         leave_out_strays(init, firmware);
         init_probe_start(init, "1 s");
@@ -196,6 +206,13 @@ void init_derive(init_t *init, const char *source)
     cJSON *firmware = cJSON_AddObjectToObject(init->draft, "firmware");
     cJSON_AddStringToObject(firmware, "source", source);
     make_it_build(init, firmware);
+    if (!init->platform->firmware_target) {
+        if (!init->seen.is_built)
+            init_fall_back_on_image(init, source);
+        if (init->seen.is_built)
+            init_derive_emulated(init);
+        return;
+    }
     if (!init->seen.is_built || !init->platform->survey)
         return;
     init_describe_board(init);

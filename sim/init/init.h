@@ -31,6 +31,7 @@ typedef struct {
 /* What one run of a draft showed. */
 typedef struct {
     bool ran, is_built, passed, is_connected, has_video, has_in_endpoint;
+    bool misses_symbols;
     char strays[4096];                                 /* a line for each */
     char missing_header[256], header_folder[PATH_MAX]; /* where one of that name is; or empty */
     uint64_t intact, delivered, stream_bytes;
@@ -72,6 +73,12 @@ init_t init_copy(const init_t *init);
 void init_adopt(init_t *init, init_t *trial);
 
 const platform_t *init_guess_platform(const char *folder);
+
+/* emulated.c. The first names a ready image in the folder, for the caller to free; or returns null. */
+char *init_find_image(const char *folder);
+void init_find_library(init_t *init);
+void init_fall_back_on_image(init_t *init, const char *source);
+void init_derive_emulated(init_t *init);
 
 /* `source` is the folder as the scenario is to name it. */
 void init_derive(init_t *init, const char *source);

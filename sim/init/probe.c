@@ -12,6 +12,8 @@
 #include "run/run.h"
 #include "scenario/sections.h"
 
+#define HEADER_RINGS 4
+
 static void apply(cJSON *json, const char *assignment)
 {
     text_t ignored = {0};
@@ -59,13 +61,31 @@ void init_adopt(init_t *init, init_t *trial)
     *init = *trial;
 }
 
+/* The firmware's own folder comes first, and then ever wider rings. An example may lie deep in its library.
+ */
+static char *search_header(const firmware_config_t *firmware, const char *header)
+{
+    if (!firmware->is_emulated)
+        return search_header_nearby(firmware, header);
+    firmware_config_t from = {.folder = must_format("%s/.", firmware->folder)};
+    char *found = NULL;
+    for (unsigned ring = 0; ring < HEADER_RINGS && !found && strrchr(from.folder, '/') > from.folder;
+         ring++) {
+        found = search_header_nearby(&from, header);
+        *strrchr(from.folder, '/') = '\0';
+    }
+    free(from.folder);
+    return found;
+}
+
 static void note_build(const rig_t *rig, sighting_t *seen)
 {
     for (size_t i = 0, at = 0; i < rig->sim.stray_sources.count && at < sizeof seen->strays; i++)
         at += (size_t)snprintf(seen->strays + at, sizeof seen->strays - at, "%s\n",
                                rig->sim.stray_sources.items[i]);
     char *header = seen->is_built ? NULL : search_missing_header(rig->sim.fault.message, NULL);
-    char *folder = header ? search_header_nearby(&rig->scenario->firmware, header) : NULL;
+    char *folder = header ? search_header(&rig->scenario->firmware, header) : NULL;
+    seen->misses_symbols = !seen->is_built && strstr(rig->sim.fault.message, "Undefined Global");
     snprintf(seen->missing_header, sizeof seen->missing_header, "%s", header ? header : "");
     snprintf(seen->header_folder, sizeof seen->header_folder, "%s", folder ? folder : "");
     free(header);
