@@ -162,7 +162,6 @@ static inline bool fx2_pin(const fx2_t *chip, unsigned pin)
 void fx2_cpu_init(fx2_t *chip);
 void fx2_cpu_reset(fx2_t *chip);
 void fx2_cpu_follow_clock(fx2_t *chip);
-void fx2_catch_up(fx2_t *chip); /* with the instruction that is ending */
 void fx2_run(fx2_t *chip);
 sim_time_t fx2_clocks_time(const fx2_t *chip, uint64_t clocks);
 

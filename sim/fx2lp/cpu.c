@@ -6,7 +6,7 @@
 #define LONGEST_STRETCH  (100 * TIME_MS)
 #define PCON_IDLE        0x01
 
-static sim_time_t time_of(const fx2_t *chip, uint64_t cycles)
+static inline sim_time_t time_of(const fx2_t *chip, uint64_t cycles)
 {
     return chip->epoch + (sim_time_t)((cycles - chip->epoch_cycles) * chip->thirds / 3);
 }
@@ -28,13 +28,19 @@ void fx2_cpu_follow_clock(fx2_t *chip)
     chip->thirds = THIRDS_AT_12_MHZ >> MIN(chip->memory[CPUCS] >> 3 & 3, 2);
 }
 
-void fx2_catch_up(fx2_t *chip)
+/* Kept apart, so that the usual case below stays small enough to inline. */
+static __attribute__((noinline)) void fire_events(fx2_t *chip, sim_time_t until)
+{
+    sched_run_until(&chip->sim->sched, until);
+    chip->core.limit = 0;
+}
+
+static inline void catch_up(fx2_t *chip)
 {
     sched_t *sched = &chip->sim->sched;
     sim_time_t time = time_of(chip, chip->core.cycles);
     if (time >= sched_next(sched)) {
-        sched_run_until(sched, time);
-        chip->core.limit = 0;
+        fire_events(chip, time);
     } else if (!sched->stopped) {
         sched->now = time;
     }
@@ -62,7 +68,7 @@ static uint8_t read_sfr(void *owner, uint8_t address, bool modifies)
 {
     fx2_t *chip = owner;
     const uint8_t *memory = chip->memory;
-    fx2_catch_up(chip);
+    catch_up(chip);
     switch (address) {
     case SFR_GPIFTRIG:
         return chip->gpif.is_busy ? 0 : 0x80;
@@ -96,7 +102,7 @@ static void write_sfr(void *owner, uint8_t address, uint8_t value)
 {
     fx2_t *chip = owner;
     uint8_t *sfr = chip->core.sfr;
-    fx2_catch_up(chip);
+    catch_up(chip);
     chip->core.limit = 0;
     if (address == SFR_SBUF0 || address == SFR_SBUF1) {
         fx2_uart_send(&chip->uarts[address == SFR_SBUF1], value);
@@ -126,7 +132,7 @@ static void write_sfr(void *owner, uint8_t address, uint8_t value)
 static void stretch_access(fx2_t *chip, uint16_t address)
 {
     chip->core.cycles += address < FX2_SCRATCH ? chip->core.sfr[SFR_CKCON] & 7U : chip->core.stretch;
-    fx2_catch_up(chip);
+    catch_up(chip);
 }
 
 static uint8_t read_data(void *chip, uint16_t address)
@@ -147,7 +153,7 @@ static uint8_t vector_byte(void *owner, uint16_t address)
 {
     fx2_t *chip = owner;
     bool of_int4 = address == 0x55;
-    fx2_catch_up(chip);
+    catch_up(chip);
     return chip->memory[INTSETUP] & (of_int4 ? 0x01 : 0x08) ? fx2_vector(chip, of_int4)
                                                             : chip->memory[address];
 }
@@ -238,7 +244,7 @@ void fx2_run(fx2_t *chip)
 {
     mcs51_t *core = &chip->core;
     const sched_t *sched = &chip->sim->sched;
-    for (fx2_catch_up(chip); !sched->stopped; fx2_catch_up(chip)) {
+    for (catch_up(chip); !sched->stopped; catch_up(chip)) {
         if (core->cycles - chip->epoch_cycles > 3U << 30) { /* keeps the products in range */
             chip->epoch = time_of(chip, chip->epoch_cycles + (3U << 30));
             chip->epoch_cycles += 3U << 30;
@@ -246,7 +252,7 @@ void fx2_run(fx2_t *chip)
         if (!prepare_to_run(chip)) {
             core->cycles = MAX(core->cycles, core->limit);
         } else if (!mcs51_run(core)) {
-            fx2_catch_up(chip);
+            catch_up(chip);
             report_bad_instruction(chip);
         }
     }

@@ -85,7 +85,8 @@ unsigned fifo_flags(const fifo_t *fifo)
 
 uint32_t fifo_quiet_room(const fifo_t *fifo)
 {
-    uint32_t open = open_bytes(fifo), reserve = 2 * fifo_item_bytes(fifo), length = packet_length(fifo);
+    uint32_t open = open_bytes(fifo), length = packet_length(fifo),
+             reserve = fifo_item_bytes(fifo) * (fifo_options(fifo) & FIFOCFG_INFM1 ? 2 : 1);
     int below = below_threshold(fifo);
     if (open == 0 || open + reserve >= length)
         return 0;

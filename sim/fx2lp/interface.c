@@ -31,7 +31,8 @@ static const uint8_t *source_word(const fx2_t *chip)
                                         : low;
 }
 
-static origin_t source_origin(const fx2_t *chip)
+/* Inlined, since returning the struct through memory stalls every tick. */
+static inline __attribute__((always_inline)) origin_t source_origin(const fx2_t *chip)
 {
     const sensor_t *sensor = chip->parts.sensor;
     return has_ibis5(chip) ? ibis5_word(&sensor->ibis5) : raster_word(&sensor->raster);

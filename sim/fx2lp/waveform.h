@@ -51,7 +51,8 @@ static inline unsigned state_successor(waveform_state_t state, unsigned number, 
     if (!(state.opcode & STATE_DECIDES))
         return number + 1;
     bool a = terms >> (state.logic >> 3 & 7) & 1, b = terms >> (state.logic & 7) & 1;
-    bool holds = (const bool[]){a && b, a || b, a != b, !a && b}[state.logic >> 6];
+    /* The truth tables of A AND B, A OR B, A XOR B and (NOT A) AND B, from the lowest digit up. */
+    bool holds = 0x26E8 >> (4 * (state.logic >> 6) + 2 * a + b) & 1;
     return state.branch >> (holds ? 3 : 0) & 7;
 }
 
