@@ -128,7 +128,8 @@ static void act(fx2_t *chip, waveform_state_t state)
     if (samples_into_fifo(gpif, state)) {
         gpif->count -= counts(chip, interface_sample(chip, gpif->fifo));
     } else if (gpif->reads && state.opcode & STATE_DATA) {
-        gpif->single = interface_bus(chip);
+        gpif->single =
+            (uint16_t)(interface_bus(chip) | chip->pins.ports[1].value | chip->pins.ports[3].value << 8);
     } else if (gpif->is_fifo && !gpif->reads && (state.opcode & (STATE_NEXT | STATE_SINGLE)) == STATE_NEXT) {
         gpif->count -= counts(chip, gpif->fifo->with_consumer);
         fifo_read_item(gpif->fifo);

@@ -21,11 +21,16 @@ static unsigned rank_of(uint8_t address)
     return number < 2 ? number : 1 + number / 2;
 }
 
+/* The endpoints that IBNIE enables share one request in NAKIRQ, and only that one interrupts. */
 static usb_reply_t refuse(fx2_t *chip, uint8_t address)
 {
-    if (address & USB_DIR_IN)
-        fx2_request(chip, IBNIE, 1U << rank_of(address));
-    fx2_request(chip, NAKIE, address & USB_DIR_IN ? NAKIRQ_IBN : 4U << rank_of(address));
+    unsigned bit = 1U << rank_of(address);
+    if (address & USB_DIR_IN) {
+        fx2_request(chip, IBNIE, bit);
+        fx2_request(chip, NAKIE, chip->memory[IBNIE] & bit ? NAKIRQ_IBN : 0);
+    } else {
+        fx2_request(chip, NAKIE, bit << 2);
+    }
     return USB_REPLY_NOT_READY;
 }
 

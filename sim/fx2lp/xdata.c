@@ -195,7 +195,7 @@ static void write_interrupts(fx2_t *chip, uint16_t address, uint8_t value)
         chip->memory[address] &= (uint8_t)~value;
     else
         chip->memory[address] = value;
-    if (address == IBNIE + 1 || address == NAKIE + 1)
+    if (is_within(address, IBNIE, 4))
         fx2_usb_invite_polls(chip);
     fx2_update_requests(chip);
 }
