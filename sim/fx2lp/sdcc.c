@@ -334,8 +334,9 @@ static char *build_afresh(build_t *build, const char *cache, const text_t *recip
 
 static void list_flags(build_t *build)
 {
-    strings_add_all(&build->flags, (const char *[]){COMPILER, "-mmcs51", "--debug", "--iram-size", "256",
-                                                    "-I" SOURCE_LINK, NULL});
+    strings_add_all(&build->flags,
+                    (const char *[]){COMPILER, "-mmcs51", "--debug", "--iram-size", "256", NULL});
+    strings_add(&build->flags, "-I" SOURCE_LINK);
     for (size_t i = 0; i < build->config->include.count; i++)
         strings_add(&build->flags, "-Iinclude%zu", i);
     for (size_t i = 0; i < build->config->cflags.count; i++)

@@ -109,14 +109,14 @@ static bool streams_intact(init_t *init)
     return init->seen.intact;
 }
 
-/* A source that waits fits any rate of sampling. Bit 0 of `choice` doubles the bus. From 2 on it writes to a
- * slave FIFO all the time, and the higher bits give FIFOADR and the level of SLWR. */
+/* A fast source that waits fits any rate of sampling. Bit 0 of `choice` doubles the bus. From 2 on it writes
+ * to a slave FIFO all the time, and the higher bits give FIFOADR and the level of SLWR. */
 static void describe_stream(init_t *init, unsigned choice)
 {
     unsigned bits = 8U << choice % 2, fifo = (choice / 2 - 1) % 4, level = (choice / 2 - 1) / 4;
     init_set(init,
              "sensor={\"model\":\"stream\",\"width\":1024,\"height\":16,\"format\":\"mono8\",\"bus_bits\":%u,"
-             "\"waits\":true}",
+             "\"waits\":true,\"pclk\":\"48 MHz\"}",
              bits);
     strings_add(&init->found, "The bus has %u bits.", bits);
     strings_add(&init->assumed, "The source is a stream that waits until each word is stored. Put in the "

@@ -2,7 +2,7 @@
  * between. */
 #include "sensor/ibis5.h"
 
-#define SETUP_TIME           (7500 * TIME_NS / 1000)
+#define SETUP_TIME           (TIME_NS * 7 + 500)
 #define CLOCKED_PINS         ((1U << IBIS5_S_CLK) - 1)
 #define INPUT_PINS           ((1U << IBIS5_PIXEL_VALID) - 1)
 #define LEAST_Y_START_CLOCKS 3

@@ -5,13 +5,14 @@ PRODUCT_SUITE(fx2lp_chip);
 
 static void assert_prints(unsigned number, const char *more, const char *wanted)
 {
-    outcome_t outcome = run_scenario(string_of("'platform': 'fx2lp', 'firmware': { 'source': '" ROOT
-                                               "/tests/fx2lp/firmware', 'include': [ '" ROOT
-                                               "/firmware-under-test/fx2lp-ibis5' ], 'defines': { 'CASE': %u "
-                                               "} }, 'sensor': { 'model': 'none' }, "
-                                               "'host': { 'driver': 'none' }, 'run': { 'time': '30 ms' }, %s",
-                                               number, more),
-                                     "--uart uart.txt");
+    outcome_t outcome =
+        run_scenario(string_of("'platform': 'fx2lp', 'firmware': { 'source': '" ROOT
+                               "/tests/fx2lp/firmware', 'exclude': [ 'monitor' ], 'include': [ '" ROOT
+                               "/firmware-under-test/fx2lp-ibis5' ], 'defines': { 'CASE': %u "
+                               "} }, 'sensor': { 'model': 'none' }, "
+                               "'host': { 'driver': 'none' }, 'run': { 'time': '30 ms' }, %s",
+                               number, more),
+                     "--uart uart.txt");
     assert_status(outcome, 0);
     cr_assert_str_eq(outcome.uart, wanted);
 }

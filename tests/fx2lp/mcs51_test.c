@@ -30,7 +30,8 @@ static uint8_t random_byte(void)
 
 static bool takes_bit(uint8_t opcode)
 {
-    return memchr("\x10\x20\x30\x72\x82\x92\xA0\xA2\xB0\xB2\xC2\xD2", opcode, 12);
+    static const uint8_t opcodes[] = {0x10, 0x20, 0x30, 0x72, 0x82, 0x92, 0xA0, 0xA2, 0xB0, 0xB2, 0xC2, 0xD2};
+    return memchr(opcodes, opcode, sizeof opcodes);
 }
 
 /* The ports and timers differ between the chips, so an address is RAM or one of the core's own registers. */
@@ -200,7 +201,8 @@ Test(mcs51, every_opcode_takes_the_cycles_of_the_ds80c320)
 Test(mcs51, dps_chooses_between_two_data_pointers)
 {
     /* MOV DPTR,#1234h; INC DPS; MOV DPTR,#0010h; MOVX A,@DPTR; INC DPS; MOVX @DPTR,A */
-    memcpy(code, "\x90\x12\x34\x05\x86\x90\x00\x10\xE0\x05\x86\xF0", 12);
+    static const uint8_t program[] = {0x90, 0x12, 0x34, 0x05, 0x86, 0x90, 0x00, 0x10, 0xE0, 0x05, 0x86, 0xF0};
+    memcpy(code, program, sizeof program);
     data[0x10] = 0x5A;
     mcs51_t core = {
         .code = code, .data = data, .code_size = sizeof code, .data_size = sizeof data, .limit = 14};
