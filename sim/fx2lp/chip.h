@@ -54,6 +54,7 @@ typedef struct {
     uint16_t address, single;
     uint8_t ready[2]; /* the RDY pins at the last edge, and at the one before */
     uint8_t visited;  /* states, since a pin last changed. A loop among them does not show in a trace */
+    uint8_t checked;  /* waveforms, since one was written */
     uint64_t triggers;
     sim_time_t triggered_at;
     signal_t shown_state, shown_waveform;
@@ -129,7 +130,7 @@ typedef struct fx2 {
     uint64_t epoch_cycles;              /* ...and the core's count then */
     uint64_t thirds;                    /* of a picosecond, in a cycle */
     uint64_t timers_cycles, timers_due; /* up to which the timers have counted; of their next interrupt */
-    bool is_powered;
+    bool is_powered, has_gone_off_chip;
     sim_time_t stolen_until;
 
     fifo_t fifos[FIFO_COUNT];
@@ -161,7 +162,6 @@ static inline bool fx2_pin(const fx2_t *chip, unsigned pin)
 void fx2_cpu_init(fx2_t *chip);
 void fx2_cpu_reset(fx2_t *chip);
 void fx2_cpu_follow_clock(fx2_t *chip);
-void fx2_catch_up(fx2_t *chip); /* with the instruction that is ending */
 void fx2_run(fx2_t *chip);
 sim_time_t fx2_clocks_time(const fx2_t *chip, uint64_t clocks);
 

@@ -1,9 +1,10 @@
 /* The USB core, as the link and the firmware see it (TRM chapters 2 and 8). */
 #include "fx2lp/chip.h"
 
-#define SMALL_PACKET  64
-#define FIRMWARE_LOAD 0xA0
-#define NAKIRQ_IBN    0x01
+#define SMALL_PACKET      64
+#define FIRMWARE_LOAD     0xA0
+#define NAKIRQ_IBN        0x01
+#define WAKEUPCS_SETTINGS 0x37 /* a 1 in the upper two bits clears the pins' flags */
 
 enum { /* in EPIRQ; those of the large endpoints follow */
     EPIRQ_0_IN = 0x01,
@@ -20,11 +21,16 @@ static unsigned rank_of(uint8_t address)
     return number < 2 ? number : 1 + number / 2;
 }
 
+/* The endpoints that IBNIE enables share one request in NAKIRQ, and only that one interrupts. */
 static usb_reply_t refuse(fx2_t *chip, uint8_t address)
 {
-    if (address & USB_DIR_IN)
-        fx2_request(chip, IBNIE, 1U << rank_of(address));
-    fx2_request(chip, NAKIE, address & USB_DIR_IN ? NAKIRQ_IBN : 4U << rank_of(address));
+    unsigned bit = 1U << rank_of(address);
+    if (address & USB_DIR_IN) {
+        fx2_request(chip, IBNIE, bit);
+        fx2_request(chip, NAKIE, chip->memory[IBNIE] & bit ? NAKIRQ_IBN : 0);
+    } else {
+        fx2_request(chip, NAKIE, bit << 2);
+    }
     return USB_REPLY_NOT_READY;
 }
 
@@ -278,6 +284,10 @@ static void send_descriptor(fx2_t *chip)
     if (memory[SUDPTRL] & 1)
         sim_warn(chip->sim, FX2_ADDRESS_MARK + (uintptr_t)chip->core.instruction,
                  "SUDPTR is odd, and the chip takes the even address below it. Align the descriptor.");
+    if (memory[SUDPTRCTL] & 1 && memory[address] == 0)
+        sim_warn(chip->sim, FX2_ADDRESS_MARK + (uintptr_t)chip->core.instruction,
+                 "SUDPTR points at a 0, which the chip takes for the length. To send what is no descriptor, "
+                 "clear SDPAUTO and put the length in EP0BCH:L.");
     reply_from_memory(chip, address,
                       !(memory[SUDPTRCTL] & 1) ? (uint32_t)(memory[EP0BCH] << 8 | chip->usb.armed_length)
                       : has_total              ? load_le16(&memory[address + 2])
@@ -292,6 +302,8 @@ void fx2_usb_write(fx2_t *chip, uint16_t address, uint8_t value)
         fx2_usb_follow_config(chip);
         if (value & USBCS_RESUME)
             usb_link_wake(chip->parts.link);
+    } else if (address == WAKEUPCS) {
+        memory[address] = value & WAKEUPCS_SETTINGS;
     } else if (address >= EP0CS && address < EP2FIFOFLGS) {
         memory[address] =
             (uint8_t)((memory[address] & ~(EPCS_STALL | (value & EPCS_HSNAK))) | (value & EPCS_STALL));
