@@ -1,6 +1,7 @@
 # `make help` lists the targets.
 
 BUILD    ?= build
+PREFIX   ?= /usr/local
 CFLAGS   ?= -O3 -g -flto=auto
 WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Werror
 STANDARD := -std=gnu11 -D_GNU_SOURCE
@@ -32,31 +33,36 @@ VIEWER_SOURCES := $(wildcard viewer/*.c) $(addprefix sim/,core/files.c core/text
                   report/samples.c sensor/pixel.c sensor/png_file.c view/protocol.c)
 HAS_SDL        := $(wildcard /usr/include/SDL2/SDL_ttf.h /usr/local/include/SDL2/SDL_ttf.h)
 
-.PHONY: all help run view viewer deps clean
+.PHONY: all help run view viewer deps install uninstall deb clean
 all: $(CAMSIM) $(if $(HAS_SDL),$(VIEWER))
 
 help:
-	@echo 'make            build $(CAMSIM), and the viewer if SDL2 is installed'
-	@echo 'make run        stream 720p30, then lose a frame to a host stall and explain it'
-	@echo 'make view       watch a camera in a window; SCENARIO=FILE chooses another'
-	@echo 'make viewer     build the viewer'
-	@echo 'make test       run the test suites and every scenario'
-	@echo 'make sanitize   the same under AddressSanitizer and UBSan'
-	@echo 'make test-slurm run a sweep on a Slurm cluster of its own'
-	@echo 'make test-kernel stream to Linux'"'"'s uvcvideo in a QEMU guest'
-	@echo 'make accuracy   compare simulated with published figures'
-	@echo 'make lint       check format, clang-tidy, scripts, RTL, and each firmware for its own CPU'
-	@echo 'make format     reformat the C files'
-	@echo 'make bench      measure speed and memory against baselines'
-	@echo 'make deps       install the Debian packages that all of these need'
-	@echo 'Targets other than plain make install what they lack; NO_INSTALL=1 only names it.'
+	@echo 'make              build $(CAMSIM), and the viewer if SDL2 is installed'
+	@echo 'make run          stream 720p30, then lose a frame to a host stall'
+	@echo 'make view         watch a camera in a window; SCENARIO=FILE chooses another'
+	@echo 'make viewer       build the viewer'
+	@echo 'make install      install under PREFIX ($(PREFIX)), within DESTDIR; make uninstall undoes it'
+	@echo 'make deb          build a Debian package in $(BUILD)'
+	@echo 'make test         run the test suites and every scenario'
+	@echo 'make sanitize     the same under AddressSanitizer and UBSan'
+	@echo 'make coverage     the same, and count the lines of sim/ that ran'
+	@echo "make test-install try the package and the manual's commands as an ordinary user"
+	@echo 'make test-slurm   run a sweep on a Slurm cluster of its own'
+	@echo "make test-kernel  stream to Linux's uvcvideo in a QEMU guest"
+	@echo 'make fuzz         fuzz each parser; RUNS=N and SEED=N go further'
+	@echo 'make accuracy     compare simulated with published figures'
+	@echo 'make lint         check format, clang-tidy, scripts, RTL, and each firmware for its own CPU'
+	@echo 'make format       reformat the C files'
+	@echo 'make bench        measure speed and memory against baselines'
+	@echo 'make deps         install the Debian packages that all of these need'
+	@echo 'Targets other than make and make install install what they lack; NO_INSTALL=1 only names it.'
 
 $(CAMSIM): $(MODEL_OBJECTS) $(call objects_of,$(CLI_SOURCES)) $(EXPORTS) | $(LIBUSB)
 	$(CC) $(CFLAGS) $(LDFLAGS) -pie -Wl,--dynamic-list=$(EXPORTS) -o $@ $(filter %.o,$^) $(LIBS)
 
 $(LIBUSB): $(LIBUSB_SOURCES) $(wildcard sim/attach/libusb/*.h) sim/attach/usbip.h sim/attach/libusb/exports.map | $(BUILD)/.can-build
 	@mkdir -p $(@D)
-	$(CC) $(STANDARD) $(WARNINGS) -Isim -O2 -g -fPIC -shared -pthread -Wl,-z,defs,-z,nodelete,-soname,$(@F) \
+	$(CC) $(STANDARD) $(WARNINGS) $(LIBUSB_FLAGS) -Isim -O2 -g -fPIC -shared -pthread -Wl,-z,defs,-z,nodelete,-soname,$(@F) \
 	    -Wl,--version-script=$(filter %.map,$^) -o $@ $(LIBUSB_SOURCES)
 
 $(VIEWER): $(call objects_of,$(VIEWER_SOURCES))
@@ -76,7 +82,7 @@ $(BUILD)/.can-build: .ci/deps
 	@mkdir -p $(@D) && touch $@
 
 deps:
-	@.ci/deps $(or $(GROUPS),build viewer test lint accuracy slurm kernel bench)
+	@.ci/deps $(or $(GROUPS),build viewer test lint accuracy slurm kernel fuzz deb manual bench)
 
 run:
 	@$(MAKE) $(SUBMAKE) deps GROUPS=build
@@ -89,6 +95,29 @@ viewer:
 
 view: viewer
 	$(CAMSIM) view $(or $(SCENARIO),scenarios/fx3/busy-host.json)
+
+# The programs find their data from where they lie, so the installed tree can be moved.
+ROOT_OF_INSTALL = "$(DESTDIR)$(PREFIX)"
+SHIPPED_DATA   := firmware-under-test rtl-models scenarios $(SDK) $(BSP) docs README.md LICENSE
+
+install: all
+	$(MAKE) --no-print-directory --silent uninstall
+	install -D -t $(ROOT_OF_INSTALL)/lib/camsim $(CAMSIM) $(if $(HAS_SDL),$(VIEWER))
+	install -D -m 644 -t $(ROOT_OF_INSTALL)/lib/camsim/libusb $(LIBUSB)
+	find $(SHIPPED_DATA) -type f -exec install -D -m 644 {} $(ROOT_OF_INSTALL)/share/camsim/{} \;
+	install -D -m 644 docs/camsim.1 $(ROOT_OF_INSTALL)/share/man/man1/camsim.1
+	install -D -m 644 sim/cli/completion.bash $(ROOT_OF_INSTALL)/share/bash-completion/completions/camsim
+	install -d $(ROOT_OF_INSTALL)/bin
+	ln -s ../lib/camsim/camsim $(ROOT_OF_INSTALL)/bin/camsim
+
+uninstall:
+	rm -rf $(addprefix $(ROOT_OF_INSTALL)/,lib/camsim share/camsim)
+	rm -f $(addprefix $(ROOT_OF_INSTALL)/,bin/camsim share/man/man1/camsim.1 share/bash-completion/completions/camsim)
+
+deb:
+	@$(MAKE) $(SUBMAKE) deps GROUPS='build viewer deb'
+	@$(MAKE) $(SUBMAKE) --silent all
+	@debian/package $(BUILD)
 
 clean:
 	rm -rf $(BUILD)

@@ -17,7 +17,7 @@ U3V          := firmware-under-test/crosslinku-u3v
 RV32_FLAGS   := -march=rv32imc -misa-spec=2.2 -mabi=ilp32 --specs=picolibc.specs -std=gnu11 -Os $(WARNINGS) -I$(BSP)
 FLOOR_FLAGS  := -O3 $(if $(filter x86_64,$(shell uname -m)),-march=x86-64-v3)
 
-.PHONY: test test-slurm test-kernel accuracy sanitize lint check-format format arm rv32 bench picture genicam
+.PHONY: test coverage test-install fuzz test-slurm test-kernel accuracy sanitize lint check-format format arm rv32 bench picture genicam
 
 test test-slurm test-kernel accuracy: export CAMSIM_CACHE = $(abspath $(BUILD))/cache
 test: export LSAN_OPTIONS = suppressions=$(CURDIR)/tests/support/leaks.supp:print_suppressions=0
@@ -27,6 +27,32 @@ test:
 	@$(MAKE) $(SUBMAKE) --silent $(CAMSIM) $(VIEWER) $(TESTS)
 	$(CAMSIM) run -j $(CORES) scenarios
 	$(TESTS) --jobs $(CORES) $(if $(ONLY),--filter '$(ONLY)')
+
+# A run that a signal ends leaves no counts, so the figure errs on the low side.
+coverage:
+	@find $(BUILD)/coverage -name '*.gcda' -delete 2>/dev/null || true
+	@$(MAKE) --no-print-directory test BUILD=$(BUILD)/coverage CFLAGS='-O1 -g --coverage' LIBUSB_FLAGS=--coverage
+	@tests/tools/count-lines $(BUILD)/coverage
+
+test-install: deb
+	@$(MAKE) $(SUBMAKE) deps GROUPS='test manual'
+	tests/install/run $(BUILD)
+
+# libFuzzer needs clang. The other builds answer for warnings.
+fuzz:
+	@$(MAKE) $(SUBMAKE) deps GROUPS='build fuzz'
+	@$(MAKE) $(SUBMAKE) --silent BUILD=$(BUILD)/fuzz CC=clang WARNINGS=-w CFLAGS='$(SANITIZE) -fsanitize=fuzzer-no-link' \
+	    $(patsubst tests/fuzz/%.c,fuzz/%,$(wildcard tests/fuzz/*.c))
+
+fuzz/%: $(BUILD)/%_fuzzer
+	tests/fuzz/run $< $* $(or $(RUNS),20000) $(or $(SEED),1)
+
+.PRECIOUS: $(BUILD)/%_fuzzer $(BUILD)/obj/tests/%.o
+$(BUILD)/%_fuzzer: $(BUILD)/obj/tests/fuzz/%.o $(BUILD)/models.a
+	$(CC) $(CFLAGS) -fsanitize=fuzzer -o $@ $^ $(LIBS)
+
+$(BUILD)/models.a: $(MODEL_OBJECTS)
+	rm -f $@ && $(AR) qcs $@ $^
 
 test-slurm:
 	@$(MAKE) $(SUBMAKE) deps GROUPS='build slurm'
@@ -67,7 +93,8 @@ lint:
 	@$(MAKE) $(SUBMAKE) deps GROUPS='build viewer test lint'
 	@$(MAKE) $(SUBMAKE) --silent check-format arm rv32 $(addprefix tidy/,$(filter %.c,$(C_FILES))) \
 	    $(addprefix rtl-lint/,$(RTL_FILES) $(wildcard tests/bench/*.sv scenarios/*/rtl/*.sv)) $(addprefix synthesize/,$(RTL_FILES))
-	shellcheck .ci/run .ci/deps tests/slurm/run tests/kernel/build-guest tests/kernel/init
+	shellcheck .ci/run .ci/deps debian/package sim/cli/completion.bash tests/*/run tests/install/as-user \
+	    tests/kernel/build-guest tests/kernel/init tests/tools/count-lines
 	/usr/bin/flake8 --max-line-length 125 tests
 	/usr/bin/mypy --strict --cache-dir $(BUILD)/mypy tests/accuracy
 
@@ -114,7 +141,7 @@ $(BUILD)/rv32/crosslinku-u3v.elf: $(wildcard $(U3V)/*.[ch] $(U3V)/rv32/* $(BSP)/
 bench:
 	@$(MAKE) $(SUBMAKE) deps GROUPS='build viewer bench'
 	@$(MAKE) $(SUBMAKE) --silent $(CAMSIM) $(VIEWER) $(addprefix $(BUILD)/bench/,bench copy_floor_720p copy_floor_1080p bare_path bare_blocks \
-	    bare_core checksum.ihx)
+	    bare_systemc bare_core checksum.ihx)
 	@$(BUILD)/bench/bench $(CAMSIM) tests/bench $(BUILD)/bench
 	@echo
 	@xvfb-run -a -s '-screen 0 1280x900x24 -nolisten tcp' $(CAMSIM) view tests/bench/720p30.json --screenshot /dev/null 2>&1 >/dev/null
@@ -139,6 +166,10 @@ $(BUILD)/bench/bare_path: tests/bench/bare_path.sv tests/bench/bare_path.cpp
 	@mkdir -p $(@D)
 	+verilator --cc --exe --build -O3 -CFLAGS '$(FLOOR_FLAGS)' -MAKEFLAGS OPT_FAST=-O3 --Mdir $(@D)/verilated \
 	    -o $(abspath $@) $(abspath $^) >/dev/null
+
+$(BUILD)/bench/bare_systemc: tests/bench/bare_systemc.cpp
+	@mkdir -p $(@D)
+	$(CXX) -std=c++17 $(FLOOR_FLAGS) -o $@ $< -lsystemc
 
 # With the flags that camsim builds its blocks with.
 $(BUILD)/bench/bare_blocks: tests/bench/bare_blocks.sv tests/bench/bare_blocks.cpp $(RTL_FILES)

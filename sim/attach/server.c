@@ -140,7 +140,7 @@ void server_start(server_t *server, run_t *run, const server_options_t *options)
     static const driver_ops_t driver = {
         .start = export_device, .unbind = withdraw_device, .usual_buffers = HOST_MAX_BUFFERS};
     *server =
-        (server_t){.options = *options, .run = run, .host = &run->rig.host, .interrupted_at = TIME_NEVER};
+        (server_t){.options = *options, .run = run, .host = &run->rig.host, .interruption.at = TIME_NEVER};
     for (size_t i = 0; i < SERVER_MAX_CLIENTS; i++)
         server->clients[i].socket = -1;
     server->host->guest = server;
@@ -152,9 +152,7 @@ void server_start(server_t *server, run_t *run, const server_options_t *options)
 
 void server_finish(server_t *server)
 {
-    tally_forget_abandoned(&server->run->tally, server->interrupted_at);
-    if (server->interrupted_at != TIME_NEVER)
-        server->run->tally.peak_buffers = server->peak_buffers;
+    tally_forget_abandoned(&server->run->tally, server->interruption);
     for (client_t *client = server->clients; client < server->clients + SERVER_MAX_CLIENTS; client++)
         if (client->socket >= 0)
             client_drop(server, client);

@@ -60,9 +60,8 @@ typedef struct server {
     onlooker_t onlooker;
     bool is_streaming;
     const client_t *reader; /* of the stream */
-    sim_time_t
-        interrupted_at;    /* by the first other request since the stream last brought data; or TIME_NEVER */
-    unsigned peak_buffers; /* until then */
+    span_mark_t
+        interruption; /* the first other request since the stream last brought data; or at TIME_NEVER */
 
     sched_timer_t tick;
     double wall_anchor, starved_since, deserted_since; /* in real time; the last two may be 0 */

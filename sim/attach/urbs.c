@@ -88,10 +88,8 @@ static void note_stop(server_t *server)
 
 static void note_other_request(server_t *server)
 {
-    if (server->interrupted_at != TIME_NEVER)
-        return;
-    server->interrupted_at = sched_of(server)->now;
-    server->peak_buffers = server->run->rig.ring.peak;
+    if (server->interruption.at == TIME_NEVER)
+        server->interruption = tally_mark(&server->run->rig);
 }
 
 static void follow_control(server_t *server, const usb_transfer_t *transfer)
@@ -119,7 +117,7 @@ static bool see_stream(void *owner, usb_transfer_t *transfer)
     server_t *server = owner;
     if (server->is_streaming &&
         (transfer->length == transfer->size || origins_picture_bytes(&transfer->origins)))
-        server->interrupted_at = TIME_NEVER;
+        server->interruption.at = TIME_NEVER;
     onlooker_see_stream(&server->onlooker, transfer);
     return true;
 }

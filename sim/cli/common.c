@@ -72,7 +72,7 @@ static bool add_folder(strings_t *files, const char *folder)
     size_t before = files->count;
     bool readable = folder_list(folder, &names);
     for (size_t i = 0; i < names.count; i++)
-        if (ends_with(names.items[i], ".json"))
+        if (ends_with(names.items[i], ".json") && !ends_with(names.items[i], "schema.json"))
             strings_add(files, "%s%s%s", folder, ends_with(folder, "/") ? "" : "/", names.items[i]);
     if (files->count == before)
         complain("%s: %s.", folder, readable ? "there is no .json file in this folder" : strerror(errno));

@@ -4,8 +4,7 @@
 
 #include "cli/cli.h"
 #include "cli/interrupt.h"
-
-#define VERSION "0.1.0"
+#include "cli/version.h"
 
 static const struct {
     const char *name;

@@ -7,6 +7,7 @@
 #include <string.h>
 #include <sys/file.h>
 #include <sys/stat.h>
+#include <time.h>
 #include <unistd.h>
 #include <xxhash.h>
 
@@ -66,6 +67,19 @@ static char *result_path(const char *folder, const text_t *recipe, const text_t 
     return path;
 }
 
+static struct timespec build_began;
+
+/* Beside each result lies an empty file that is named after its contents. The caller frees its path. */
+static char *seal_path(const char *result, const char *contents_path)
+{
+    text_t contents = {0};
+    char *path = file_read(contents_path, MAX_INPUT_BYTES, &contents)
+                     ? must_format("%s.%016" PRIx64, result, XXH3_64bits(contents.chars, contents.length))
+                     : NULL;
+    text_free(&contents);
+    return path;
+}
+
 char *cache_find(const char *folder, const text_t *recipe)
 {
     char *list = entry_path(folder, recipe, "inputs"), *path = NULL;
@@ -74,22 +88,42 @@ char *cache_find(const char *folder, const text_t *recipe)
         path = result_path(folder, recipe, &inputs);
     free(list);
     text_free(&inputs);
-    if (path && access(path, R_OK) == 0)
+    char *seal = path ? seal_path(path, path) : NULL;
+    bool is_whole = seal && access(seal, F_OK) == 0;
+    free(seal);
+    if (is_whole)
         return path;
     free(path);
     return NULL;
 }
 
+static bool has_changed_since_build_began(const char *path)
+{
+    struct stat status;
+    return stat(path, &status) != 0 || status.st_ctim.tv_sec > build_began.tv_sec ||
+           (status.st_ctim.tv_sec == build_began.tv_sec && status.st_ctim.tv_nsec > build_began.tv_nsec);
+}
+
+/* If an input was edited during the build, the result may be of its older text. It then serves this run
+ * alone. */
 char *cache_store(const char *folder, const text_t *recipe, const strings_t *inputs, const char *result)
 {
     text_t names = {0};
-    for (size_t i = 0; i < inputs->count; i++)
-        text_add_bytes(&names, inputs->items[i], strlen(inputs->items[i]) + 1);
+    cache_add_to_recipe(&names, inputs);
     char *list = entry_path(folder, recipe, "inputs"), *path = result_path(folder, recipe, &names);
-    if (path && (rename(result, path) != 0 || !file_write(list, names.chars, names.length))) {
+    for (size_t i = 0; path && i < inputs->count; i++) {
+        if (!starts_with(inputs->items[i], folder) && has_changed_since_build_began(inputs->items[i])) {
+            free(path);
+            path = must_format("%s/passing-%d.so", folder, getpid());
+        }
+    }
+    char *seal = path ? seal_path(path, result) : NULL;
+    if (!seal || rename(result, path) != 0 || !file_write(seal, "", 0) ||
+        !file_write(list, names.chars, names.length)) {
         free(path);
         path = NULL;
     }
+    free(seal);
     free(list);
     text_free(&names);
     return path;
@@ -102,6 +136,7 @@ int cache_lock(const char *folder, const text_t *recipe)
     free(path);
     if (lock >= 0)
         flock(lock, LOCK_EX);
+    clock_gettime(CLOCK_REALTIME, &build_began);
     return lock;
 }
 

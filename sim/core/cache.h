@@ -1,6 +1,7 @@
 /* The cache of built firmware and RTL. An entry is found in two steps: the build's recipe names the list of
  * files that it read last time, and the recipe together with those files' contents names the result. Entries
- * appear by renaming, so parallel runs and killed builds cannot leave half of one. */
+ * appear by renaming, so parallel runs and killed builds cannot leave half of one, and a damaged one is built
+ * again. */
 #pragma once
 
 #include "core/text.h"
@@ -12,7 +13,8 @@ char *cache_folder(void);
 char *cache_find(const char *folder, const text_t *recipe);
 char *cache_store(const char *folder, const text_t *recipe, const strings_t *inputs, const char *result);
 
-/* Waits while another run builds the same. It only saves work, so failing to get it does no harm. */
+/* Comes before a build. Waits while another run builds the same. It only saves work, so failing to get it
+ * does no harm. */
 int cache_lock(const char *folder, const text_t *recipe);
 void cache_unlock(int lock);
 

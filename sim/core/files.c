@@ -196,10 +196,12 @@ char *path_in_product(const char *relative)
         return must_copy(relative);
     for (char *slash; (slash = strrchr(folder, '/'));) {
         *slash = '\0';
-        char *path = must_format("%s/%s", folder, relative);
-        if (access(path, F_OK) == 0)
-            return path;
-        free(path);
+        for (const char *const *place = (const char *[]){"share/camsim/", "", NULL}; *place; place++) {
+            char *path = must_format("%s/%s%s", folder, *place, relative);
+            if (access(path, F_OK) == 0)
+                return path;
+            free(path);
+        }
     }
     return must_copy(relative);
 }

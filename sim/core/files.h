@@ -27,7 +27,8 @@ char *path_folder(const char *path);
 char *path_relative(const char *folder, const char *path);  /* both absolute, with links resolved */
 char *path_unused(const char *stem, const char *extension); /* with a number between them, if need be */
 
-/* Where one of camsim's own files lies: under $CAMSIM_HOME, or in the nearest folder above the program. */
+/* Where one of camsim's own files lies: under $CAMSIM_HOME, or in the nearest folder above the program, or in
+ * share/camsim there. */
 char *path_in_product(const char *relative);
 char *path_beside_program(const char *relative); /* for what is built with it */
 

@@ -5,7 +5,7 @@
 
 #include "crosslinku/bsp/crosslinku.h"
 #include "parts/flash.h"
-#include "sensor/i2c.h"
+#include "parts/i2c.h"
 
 typedef struct {
     void (*on_interrupts)(void *owner); /* the lines, or which are enabled, have changed */

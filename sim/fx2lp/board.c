@@ -153,6 +153,8 @@ const platform_t fx2lp_platform = {
          .no_commit_advice = "Set AUTOIN in EPxFIFOCFG, or commit each packet.",
          .discard_advice =
              "Check when it resets the FIFO, aborts the GPIF or skips a packet, and the transaction count.",
+         .skip_advice =
+             "Make the waveform's loop as long as the source's clock period, and keep it out of IDLE.",
          .pacing_advice =
              "This sensor waits to be asked for each line, so ask only when the FIFO has room for one."},
     .create = create,

@@ -2,7 +2,7 @@
  * as the FX2LP wants them. Left out: pages, and the time that a write takes. */
 #pragma once
 
-#include "sensor/i2c.h"
+#include "parts/i2c.h"
 
 typedef struct {
     uint8_t *bytes;

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "core/sim.h"
-#include "sensor/i2c.h"
+#include "parts/i2c.h"
 
 #define I2C_MAX_DEVICES 16
 #define I2C_ADDRESSES   128

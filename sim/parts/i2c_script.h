@@ -3,7 +3,7 @@
 #pragma once
 
 #include "core/sim.h"
-#include "sensor/i2c.h"
+#include "parts/i2c.h"
 
 typedef struct {
     uint16_t address;

@@ -55,6 +55,8 @@ typedef struct {
      * buffers that are never passed on; data that the firmware threw away. */
     const char *bus_advice, *no_ring_advice, *no_data_advice, *refusal_advice, *no_commit_advice,
         *discard_advice;
+    const char
+        *skip_advice; /* where samples are skipped by the firmware's choice, not at a socket; or null */
     const char *pacing_advice; /* against an overflow, where the sensor can wait */
 } platform_words_t;
 

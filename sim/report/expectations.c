@@ -8,7 +8,7 @@ static bool contains_all(const cJSON *list, const cJSON *wanted)
 {
     for (const cJSON *item = wanted->child; item; item = item->next) {
         const cJSON *match = list->child;
-        while (match && strcasecmp(match->valuestring, item->valuestring) != 0)
+        while (match && strcmp(match->valuestring, item->valuestring) != 0)
             match = match->next;
         if (!match)
             return false;

@@ -146,6 +146,13 @@ static void buffer_count(const subject_t *s)
 
 static void buffer_switch(const subject_t *s)
 {
+    if (s->words->skip_advice) {
+        s->finding->cause = CAUSE_FIRMWARE_FAULT;
+        text_add(s->message, "There was room, but %s did not sample on every clock of the source.",
+                 s->words->capture);
+        text_add(s->advice, "%s", s->words->skip_advice);
+        return;
+    }
     text_add(s->message,
              "A buffer was free, but the %s was still loading its descriptor when more data came.",
              s->words->group);

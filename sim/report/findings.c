@@ -259,6 +259,11 @@ static void explain_silent_sensor(finding_t *finding, const diagnosis_t *diagnos
     }
     text_add(&finding->message, "The host asked for the stream, and then no frame began for %s: ",
              show_time(scenario->timeout).text);
+    if (rig->sensor.config->waits && scenario->platform->explain_wait) {
+        text_add(&finding->message, "the source waits for its word to be taken. ");
+        if (scenario->platform->explain_wait(rig->board, &finding->message, &finding->advice))
+            return;
+    }
     sensor_explain_silence(&rig->sensor, &finding->message, &finding->advice);
     if (rig->sensor.raster.is_held && rig->sim.ledger.stages->out && rig->ring.used.value <= 1)
         finding->cause = CAUSE_FLAG_MISMATCH;

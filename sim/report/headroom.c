@@ -49,8 +49,8 @@ void headroom_warn(const tally_t *tally)
     double cpu = tally_totals(tally).cpu_load;
     if (!room.is_known)
         return;
-    if (count > 2 && 4 * tally->peak_buffers > 3 * count)
-        sim_warn(sim, 0, "Thin margin: %u of the %u buffers were in use at once.", tally->peak_buffers,
+    if (count > 2 && 4 * tally->end.peak_buffers > 3 * count)
+        sim_warn(sim, 0, "Thin margin: %u of the %u buffers were in use at once.", tally->end.peak_buffers,
                  count);
     if (room.stall < THIN_STALL)
         sim_warn(sim, 0,

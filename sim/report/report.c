@@ -204,7 +204,7 @@ static cJSON *describe_run(const report_t *report)
 
     cJSON *buffers = cJSON_AddObjectToObject(root, "buffers");
     add_count(buffers, "count", rig ? rig->ring.count : 0);
-    add_count(buffers, "peak", rig ? tally->peak_buffers : 0);
+    add_count(buffers, "peak", rig ? tally->end.peak_buffers : 0);
     add_count(buffers, "bytes", rig ? rig->ring.capacity : 0);
     if (rig) {
         add_setup(root, tally);

@@ -67,7 +67,7 @@ void report_describe_frame(const report_t *report, text_t *text)
 
 void report_describe_headroom(const report_t *report, text_t *text)
 {
-    text_add(text, "at most %u of %u buffers in use; CPU %.0f %% busy", report->tally->peak_buffers,
+    text_add(text, "at most %u of %u buffers in use; CPU %.0f %% busy", report->tally->end.peak_buffers,
              report->tally->rig->ring.count, 100 * report->totals.cpu_load);
     headroom_t room = headroom_of(report->tally);
     if (room.is_known)

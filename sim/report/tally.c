@@ -28,24 +28,23 @@ void tally_free(tally_t *tally)
     free(tally->expected);
 }
 
-static span_mark_t mark_now(const rig_t *rig)
+span_mark_t tally_mark(const rig_t *rig)
 {
-    return (span_mark_t){rig->sim.sched.now, cpu_busy_time(rig->cpu), rig->host.stream.pipe.bytes};
+    return (span_mark_t){rig->sim.sched.now, cpu_busy_time(rig->cpu), rig->host.stream.pipe.bytes,
+                         rig->ring.peak};
 }
 
 void tally_start_span(tally_t *tally)
 {
     tally->span_started = true;
-    tally->start = mark_now(tally->rig);
+    tally->start = tally_mark(tally->rig);
     tally->rig->ring.peak = tally->rig->ring.used.value;
 }
 
 void tally_end_span(tally_t *tally)
 {
-    if (tally->span_started && !tally->span_ended) {
-        tally->end = mark_now(tally->rig);
-        tally->peak_buffers = tally->rig->ring.peak;
-    }
+    if (tally->span_started && !tally->span_ended)
+        tally->end = tally_mark(tally->rig);
     tally->span_ended = true;
 }
 
@@ -177,18 +176,23 @@ void tally_forget_unfinished(tally_t *tally)
     }
 }
 
-void tally_forget_abandoned(tally_t *tally, sim_time_t since)
+void tally_forget_abandoned(tally_t *tally, span_mark_t since)
 {
-    sim_time_t end = tally->counted ? tally->end.at : MAX(MIN(tally->end.at, since), tally->start.at);
+    if (tally->span_started && since.at > tally->start.at && since.at < tally->end.at)
+        tally->end = since;
+    sim_time_t end = tally->end.at;
     for (; tally->counted; tally->counted--) {
         const frame_record_t *frame = tally_counted_frame(tally, tally->counted - 1);
-        if (frame->fate == FATE_INTACT || (frame->incident != NO_INCIDENT && frame->loss_at < since))
+        if (frame->fate == FATE_INTACT || (frame->incident != NO_INCIDENT && frame->loss_at < since.at))
             break;
         end = frame->started_at;
     }
     double share = (double)(end - tally->start.at) / (double)MAX(tally->end.at - tally->start.at, 1);
     tally->end.cpu_busy =
         tally->start.cpu_busy + (sim_time_t)(share * (double)(tally->end.cpu_busy - tally->start.cpu_busy));
+    tally->end.stream_bytes =
+        tally->start.stream_bytes +
+        (uint64_t)(share * (double)(tally->end.stream_bytes - tally->start.stream_bytes));
     tally->end.at = end;
 }
 

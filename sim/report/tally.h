@@ -39,6 +39,7 @@ typedef struct {
 typedef struct {
     sim_time_t at, cpu_busy;
     uint64_t stream_bytes;
+    unsigned peak_buffers;
 } span_mark_t;
 
 typedef struct {
@@ -53,7 +54,6 @@ typedef struct {
     size_t settled; /* of the counted frames, how many from the first on have every byte accounted for */
     bool span_started, span_ended;
     span_mark_t start, end;
-    unsigned peak_buffers;
 
     signal_t counting, number; /* whether the sensor's frame is a counted one, and which */
     signal_t spoilt;           /* counted frames that are known not to arrive intact */
@@ -69,6 +69,7 @@ typedef struct {
 
 void tally_init(tally_t *tally, rig_t *rig);
 void tally_free(tally_t *tally);
+span_mark_t tally_mark(const rig_t *rig);
 void tally_start_span(tally_t *tally);
 void tally_end_span(tally_t *tally);
 
@@ -83,7 +84,7 @@ int32_t tally_judge(tally_t *tally, const host_frame_t *received);
 void tally_forget_unfinished(tally_t *tally);
 
 /* The same after a client has ended the run, and for what was lost `since` it began to wind down. */
-void tally_forget_abandoned(tally_t *tally, sim_time_t since);
+void tally_forget_abandoned(tally_t *tally, span_mark_t since);
 
 bool tally_is_settled(tally_t *tally);
 totals_t tally_totals(const tally_t *tally);

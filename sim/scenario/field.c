@@ -7,8 +7,10 @@
 #include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "core/files.h"
+#include "scenario/spelling.h"
 
 #define LONGEST_TIME    (3600 * TIME_S)
 #define LEAST_RATE      1000
@@ -42,19 +44,26 @@ field_t field_child(const field_t *parent, const cJSON *child, size_t index)
     return below(parent, child, cJSON_IsObject(parent->json) ? child->string : number);
 }
 
+static const char *file_of(const field_t *field)
+{
+    int base = field->line / LINES_IN_A_FILE;
+    return base ? cJSON_GetArrayItem(field->reader->bases, base - 1)->valuestring : field->reader->file;
+}
+
 static void add_place(text_t *text, const field_t *field)
 {
     if (field->line == LINE_OF_OVERRIDE)
         text_add(text, "%s: --set %s: ", field->reader->file, field->key);
     else
-        text_add(text, "%s:%d: %s%s", field->reader->file, field->line, field->key, *field->key ? ": " : "");
+        text_add(text, "%s:%d: %s%s", file_of(field), field->line % LINES_IN_A_FILE, field->key,
+                 *field->key ? ": " : "");
 }
 
 void field_fail(const field_t *field, const char *format, ...)
 {
     if (!field_ok(field))
         return;
-    char problem[2048];
+    char problem[4096];
     va_list arguments;
     va_start(arguments, format);
     vsnprintf(problem, sizeof problem, format, arguments);
@@ -159,9 +168,14 @@ double field_number(const field_t *object, const char *name, double least, doubl
 bool field_boolean(const field_t *object, const char *name, bool fallback)
 {
     field_t field = field_member(object, name);
-    if (field.json && !cJSON_IsBool(field.json))
+    int word = cJSON_IsString(field.json)
+                   ? spelling_find((const char *[]){"false", "true", NULL}, field.json->valuestring)
+                   : -1;
+    if (cJSON_IsBool(field.json) || word >= 0)
+        return cJSON_IsTrue(field.json) || word == 1;
+    if (field.json)
         fail_kind(&field, "true or false");
-    return cJSON_IsBool(field.json) ? cJSON_IsTrue(field.json) : fallback;
+    return fallback;
 }
 
 const char *field_string(const field_t *object, const char *name)
@@ -175,12 +189,15 @@ const char *field_string(const field_t *object, const char *name)
 unsigned field_choice(const field_t *object, const char *name, const char *const *choices, unsigned fallback)
 {
     const char *text = field_string(object, name);
-    int choice = text ? name_index(choices, text) : (int)fallback;
-    if (choice >= 0)
-        return (unsigned)choice;
+    if (!text)
+        return fallback;
+    int choice = spelling_find(choices, text);
     field_t field = field_member(object, name);
-    field_fail_unknown(&field, "one of the choices", text, choices);
-    return fallback;
+    if (choice < 0)
+        field_fail_unknown(&field, "one of the choices", text, choices);
+    else if (strcmp(text, choices[choice]) != 0)
+        cJSON_SetValuestring((cJSON *)field.json, choices[choice]);
+    return choice < 0 ? fallback : (unsigned)choice;
 }
 
 static bool read_quantity(const field_t *field, quantity_kind_t kind, double *value)
@@ -191,6 +208,9 @@ static bool read_quantity(const field_t *field, quantity_kind_t kind, double *va
     if (number_of(field->json) == 0 ||
         (cJSON_IsString(field->json) && quantity_parse(field->json->valuestring, kind, value)))
         return true;
+    const char *doubt = cJSON_IsString(field->json) ? quantity_doubt(field->json->valuestring) : NULL;
+    if (doubt)
+        field_fail(field, "\"%.60s\" is ambiguous: %s.", field->json->valuestring, doubt);
     fail_kind(field, quantity_example(kind));
     return false;
 }
@@ -234,22 +254,47 @@ double field_rate(const field_t *object, const char *name)
     return value;
 }
 
+/* JSON has taken a backslash before one of five letters for a control character. */
+static char *with_slashes(const char *path)
+{
+    static const char escaped[] = "\b\f\n\r\t", letters[] = "bfnrt";
+    text_t plain = {0};
+    for (text_add_bytes(&plain, "", 0); *path; path++) {
+        const char *control = strchr(escaped, *path);
+        if (control)
+            text_add(&plain, "/%c", letters[control - escaped]);
+        else
+            text_add_bytes(&plain, *path == '\\' ? "/" : path, 1);
+    }
+    return plain.chars;
+}
+
+static char *seen_from(const char *base, const char *path)
+{
+    return *path == '/' ? must_copy(path) : must_format("%s/%s", base, path);
+}
+
 char *field_path(const field_t *object, const char *name, bool folder)
 {
     field_t field = field_member(object, name);
     const char *text = field_string(&field, NULL);
     if (!text)
         return NULL;
-    char *base = path_folder(field.reader->file);
-    char *joined = *text == '/' ? must_copy(text) : must_format("%s/%s", base, text),
-         *path = realpath(joined, NULL);
-    if (!path)
+    char *base = path_folder(file_of(&field)), *literal = seen_from(base, text), *plain = with_slashes(text),
+         *joined = seen_from(base, plain),
+         *path = realpath(access(literal, F_OK) == 0 ? literal : joined, NULL);
+    if (!path && isalpha((uint8_t)*plain) && starts_with(plain + 1, ":/"))
+        field_fail(&field, "%.200s is on a Windows drive. Give the path relative to the scenario file.",
+                   plain);
+    else if (!path)
         field_fail(&field, "cannot find %s: %s. Paths are relative to the scenario file.", joined,
                    strerror(errno));
     else if (is_folder(path) != folder)
         field_fail(&field, "%s is %s. Give a %s.", joined, folder ? "a file" : "a folder",
                    folder ? "folder" : "file");
     free(joined);
+    free(plain);
+    free(literal);
     free(base);
     if (field_ok(&field))
         return path;
@@ -276,7 +321,8 @@ uint8_t *field_bytes(const field_t *object, const char *name, uint32_t *length)
     field_t field = field_member(object, name);
     const char *hex = field_string(&field, NULL);
     uint8_t *bytes = must_alloc(hex ? strlen(hex) / 2 + 1 : 1, 1);
-    for (*length = 0; hex && *(hex += strspn(hex, " ")); hex += 2) {
+    for (*length = 0; hex && *(hex += strspn(hex, " \t,:-")); hex += 2) {
+        hex += strncasecmp(hex, "0x", 2) == 0 ? 2 : 0;
         if (!isxdigit((uint8_t)hex[0]) || !isxdigit((uint8_t)hex[1]) || *length == UINT16_MAX) {
             field_fail(&field,
                        "give up to 65,535 bytes as pairs of hexadecimal digits, such as \"55 33 56 43\".");

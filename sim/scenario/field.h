@@ -6,12 +6,14 @@
 #include "scenario/json.h"
 #include "scenario/quantity.h"
 
-#define LINE_OF_OVERRIDE 0 /* a value that came from --set */
+#define LINE_OF_OVERRIDE 0         /* a value that came from --set */
+#define LINES_IN_A_FILE  (1 << 25) /* a line of the nth base file counts from n times this */
 
 typedef struct {
     const char *file;
     text_t *error;
     text_t *warnings;
+    const cJSON *bases; /* the paths of the files that it extends; may be null */
 } reader_t;
 
 typedef struct {
@@ -47,6 +49,7 @@ uint64_t field_integer(const field_t *object, const char *name, uint64_t least, 
 double field_number(const field_t *object, const char *name, double least, double most, double fallback);
 bool field_boolean(const field_t *object, const char *name, bool fallback);
 const char *field_string(const field_t *object, const char *name);
+/* It also puts the choice's own spelling in the JSON. */
 unsigned field_choice(const field_t *object, const char *name, const char *const *choices, unsigned fallback);
 sim_time_t field_time(const field_t *object, const char *name, sim_time_t least, sim_time_t fallback);
 uint32_t field_frequency(const field_t *object, const char *name, uint32_t most, uint32_t fallback);

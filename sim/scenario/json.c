@@ -1,15 +1,18 @@
 #include "scenario/json.h"
 
 #include <ctype.h>
-#include <iconv.h>
 #include <stdlib.h>
 #include <string.h>
+
+#include "scenario/encoding.h"
+
+#define LONE_BACKSLASH '\xFF' /* stands for one while cJSON reads; no UTF-8 has this byte */
 
 typedef struct {
     char *at, *end;
     int line;
     int *lines; /* of each value, in the order of the text */
-    size_t count, capacity;
+    size_t count, capacity, most;
     text_t *error;
 } scanner_t;
 
@@ -81,10 +84,10 @@ static bool scan_escape(scanner_t *scanner)
         scanner->at += 6;
     else if (scanner->at[1] && strchr("\"\\/bfnrt", scanner->at[1]))
         scanner->at += 2;
+    else if (unit >= 0)
+        return fail(scanner, "this \\u starts no valid escape: it is half a character, or none.");
     else
-        return fail(
-            scanner,
-            "a backslash in this string starts no valid escape. Write \\\\ for a backslash, and / in paths.");
+        *scanner->at++ = LONE_BACKSLASH; /* as in a Windows path */
     return true;
 }
 
@@ -92,7 +95,9 @@ static bool scan_string(scanner_t *scanner)
 {
     for (scanner->at++; *scanner->at != '"';) {
         if ((uint8_t)*scanner->at < ' ' && *scanner->at != '\t')
-            return fail(scanner, "this string is not closed on its line. Add the closing quote.");
+            return fail(
+                scanner,
+                "this string is not closed on its line. Add the closing quote, and no backslash before it.");
         if (*scanner->at != '\\')
             scanner->at++;
         else if (!scan_escape(scanner))
@@ -171,6 +176,10 @@ static bool scan_value(scanner_t *scanner, int line, unsigned depth)
 {
     if (depth > JSON_MAX_DEPTH)
         return fail(scanner, "objects and lists are nested more than 32 deep.");
+    if (scanner->count == scanner->most) {
+        text_add(scanner->error, "the file has more than %s values.", show_count(scanner->most).text);
+        return false;
+    }
     scanner->lines =
         must_grow(scanner->lines, &scanner->capacity, scanner->count + 1, sizeof *scanner->lines);
     scanner->lines[scanner->count++] = line;
@@ -191,9 +200,17 @@ static bool scan_value(scanner_t *scanner, int line, unsigned depth)
     return unexpected(scanner, "a value (text goes in double quotes)");
 }
 
+static void restore_backslashes(char *string)
+{
+    while (string && (string = strchr(string, LONE_BACKSLASH)))
+        *string = '\\';
+}
+
 static bool attach_lines(scanner_t *scanner, cJSON *value, size_t *next)
 {
     value->valueint = *next < scanner->count ? scanner->lines[(*next)++] : 0;
+    restore_backslashes(value->valuestring);
+    restore_backslashes(value->string);
     for (cJSON *member = value->child; member; member = member->next) {
         if (!attach_lines(scanner, member, next))
             return false;
@@ -209,32 +226,11 @@ static bool attach_lines(scanner_t *scanner, cJSON *value, size_t *next)
     return true;
 }
 
-static bool convert_to_utf8(text_t *text)
+cJSON *json_parse_within(text_t *text, size_t most_values, int *error_line, text_t *error)
 {
-    const uint8_t *bytes = (const uint8_t *)text->chars;
-    bool little = text->length >= 2 && ((bytes[0] == 0xFF && bytes[1] == 0xFE) || (bytes[0] && !bytes[1]));
-    bool big = text->length >= 2 && ((bytes[0] == 0xFE && bytes[1] == 0xFF) || (!bytes[0] && bytes[1]));
-    if (!little && !big)
-        return true;
-    iconv_t converter = iconv_open("UTF-8", little ? "UTF-16LE" : "UTF-16BE");
-    if ((intptr_t)converter == -1)
-        return false;
-    size_t in_left = text->length, capacity = 2 * text->length + 1, out_left = capacity - 1;
-    char *in = text->chars, *converted = must_alloc(capacity, 1), *out = converted;
-    bool ok = iconv(converter, &in, &in_left, &out, &out_left) != (size_t)-1;
-    iconv_close(converter);
-    text_free(text);
-    *text = (text_t){converted, (size_t)(out - converted), capacity};
-    return ok;
-}
-
-cJSON *json_parse(text_t *text, int *error_line, text_t *error)
-{
-    text_add_bytes(text, "", 0);
-    bool is_text = convert_to_utf8(text) && strlen(text->chars) == text->length;
-    scanner_t scanner = {.at = text->chars, .end = text->chars + text->length, .line = 1, .error = error};
-    if (starts_with(scanner.at, "\xEF\xBB\xBF"))
-        memset(scanner.at, ' ', 3);
+    bool is_text = encoding_to_utf8(text);
+    scanner_t scanner = {
+        .at = text->chars, .end = text->chars + text->length, .line = 1, .most = most_values, .error = error};
     skip_space(&scanner);
     if (!is_text)
         fail(&scanner, "this is not a text file. Save it as UTF-8.");

@@ -1,6 +1,6 @@
 /* Strict JSON on top of cJSON, which accepts too much and reports errors without a line.
- * Comments, trailing commas, a byte-order mark and UTF-16 are accepted; duplicate keys and trailing text are
- * not. */
+ * Comments, trailing commas, lone backslashes and other encodings are accepted; duplicate keys and trailing
+ * text are not. */
 #pragma once
 
 #include <cjson/cJSON.h>
@@ -11,7 +11,12 @@
 #define JSON_MAX_KEYS  1000 /* in one object */
 
 /* Changes `text`. Returns null with the line and reason of the first error. */
-cJSON *json_parse(text_t *text, int *error_line, text_t *error);
+cJSON *json_parse_within(text_t *text, size_t most_values, int *error_line, text_t *error);
+
+static inline cJSON *json_parse(text_t *text, int *error_line, text_t *error)
+{
+    return json_parse_within(text, SIZE_MAX, error_line, error);
+}
 
 /* The line of a value, or of its key. cJSON's `valueint` saturates and so is of no use; it holds the line
  * instead. */

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "scenario/sections.h"
+#include "scenario/spelling.h"
 
 /* Setting one of these takes the other away, as a scenario cannot have both. */
 static const char *const rivals[][2] = {
@@ -30,6 +31,15 @@ static size_t step_length(const char *path, bool in_expect)
     return strlen(path) - (ends_with(path, ".min") || ends_with(path, ".max") ? 4 : 0);
 }
 
+void scenario_put_member(cJSON *object, const char *key, cJSON *value)
+{
+    cJSON_DeleteItemFromObjectCaseSensitive(object, key);
+    for (size_t i = 0; i < 2 * COUNT_OF(rivals); i++)
+        if (strcmp(key, rivals[i / 2][i % 2]) == 0)
+            cJSON_DeleteItemFromObjectCaseSensitive(object, rivals[i / 2][!(i % 2)]);
+    cJSON_AddItemToObject(object, key, value);
+}
+
 static void put(cJSON *parent, const char *key, cJSON *old, cJSON *value)
 {
     json_set_lines(value, LINE_OF_OVERRIDE);
@@ -40,11 +50,7 @@ static void put(cJSON *parent, const char *key, cJSON *old, cJSON *value)
             cJSON_AddItemToArray(parent, value);
         return;
     }
-    cJSON_DeleteItemFromObjectCaseSensitive(parent, key);
-    cJSON_AddItemToObject(parent, key, value);
-    for (size_t i = 0; i < 2 * COUNT_OF(rivals); i++)
-        if (strcmp(key, rivals[i / 2][i % 2]) == 0)
-            cJSON_DeleteItemFromObjectCaseSensitive(parent, rivals[i / 2][!(i % 2)]);
+    scenario_put_member(parent, key, value);
 }
 
 static bool assign(cJSON *parent, const char *path, const char *value, unsigned depth, text_t *problem)
@@ -60,7 +66,14 @@ static bool assign(cJSON *parent, const char *path, const char *value, unsigned 
                  (int)length, path, size, size);
         return false;
     }
-    char *key = must_format("%.*s", (int)length, path);
+    char *typed = must_format("%.*s", (int)length, path),
+         *key = spelling_is_kept_below(parent) ? must_copy(typed) : spelling_of_key(typed);
+    free(typed);
+    if (depth == 0 && strcmp(key, "extends") == 0) {
+        text_add(problem, "only a file can extend another.");
+        free(key);
+        return false;
+    }
     cJSON *child = cJSON_IsArray(parent) ? cJSON_GetArrayItem(parent, index)
                                          : cJSON_GetObjectItemCaseSensitive(parent, key);
     const char *rest = path[length] ? path + length + 1 : NULL;
@@ -70,6 +83,7 @@ static bool assign(cJSON *parent, const char *path, const char *value, unsigned 
                           ? cJSON_CreateObject()
                           : cJSON_CreateArray();
         put(parent, key, child, made);
+        spelling_respell_keys(made);
         child = made;
     }
     free(key);

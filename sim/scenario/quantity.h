@@ -13,5 +13,8 @@ typedef enum {
 
 bool quantity_parse(const char *text, quantity_kind_t kind, double *value);
 
+/* Why a text that is almost a quantity could mean two things; or null. */
+const char *quantity_doubt(const char *text);
+
 /* For messages: "a time such as ...". */
 const char *quantity_example(quantity_kind_t kind);

@@ -13,8 +13,8 @@ static void read_moment(const scenario_t *scenario, const field_t *at, scenario_
     field_is_object(at, keys);
     event->from_power_on = field_member(at, "power_on").json;
     if (event->from_power_on) {
-        field_is_object(at, keys + 2);
         event->time = field_time(at, "power_on", 0, 0);
+        field_is_object(at, keys + 2);
         return;
     }
     bool timing_known = sensor_model_is_generic(scenario->sensor.model) && !scenario->sensor.mode_count;

@@ -1,4 +1,5 @@
 /* Checks `expect` before the run, so that a misspelt key or cause cannot pass for a result. */
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -66,6 +67,30 @@ static void check_causes(const field_t *field)
     }
 }
 
+/* An expectation is compared with the report as JSON, so these two put it in the report's own form. */
+static bool becomes_number(const cJSON *value)
+{
+    cJSON *json = (cJSON *)value;
+    char *end = NULL;
+    double number = cJSON_IsString(json) ? strtod(json->valuestring, &end) : 0;
+    if (end && end != json->valuestring && !end[strspn(end, " ")] && isfinite(number)) {
+        json->type = cJSON_Number;
+        json->valuedouble = number;
+    }
+    return cJSON_IsNumber(json);
+}
+
+static void respell_bytes(const field_t *field)
+{
+    uint32_t length;
+    uint8_t *bytes = field_bytes(field, NULL, &length);
+    text_t hex = {0};
+    text_add_hex(&hex, bytes, length);
+    cJSON_SetValuestring((cJSON *)field->json, text_string(&hex));
+    text_free(&hex);
+    free(bytes);
+}
+
 static void check_range(const field_t *field)
 {
     static const char *const keys[] = {"min", "max", NULL};
@@ -74,7 +99,7 @@ static void check_range(const field_t *field)
         field_fail(field, "an empty range holds for anything. Give \"min\", \"max\" or both.");
     for (const cJSON *json = field->json->child; json; json = json->next) {
         field_t bound = field_child(field, json, 0);
-        if (!cJSON_IsNumber(json))
+        if (!becomes_number(json))
             field_fail(&bound, "give a plain number, in the unit that the key's name states.");
     }
     if (field_number(field, "min", -1e300, 1e300, -1e300) > field_number(field, "max", -1e300, 1e300, 1e300))
@@ -98,6 +123,8 @@ static void check_kind(const field_t *field, const char *key)
                      (const char *[]){"ok", "stalled", "refused", "no_answer", "overflow", "woken",
                                       "unfinished", NULL},
                      0);
+    } else if (strcmp(name, "data") == 0 && cJSON_IsString(json)) {
+        respell_bytes(field);
     } else if (strcmp(name, "cause") == 0) {
         field_choice(field, NULL, cause_names + 1, 0);
     } else if (name_index(texts, name) >= 0 || starts_with(key, "host.status_packets.") ||
@@ -111,8 +138,8 @@ static void check_kind(const field_t *field, const char *key)
         field_is_list(field);
     } else if (cJSON_IsObject(json)) {
         check_range(field);
-    } else if (!cJSON_IsNumber(json)) {
-        field_fail(field, "the report has a number here. Give a plain number without quotes, in the unit "
+    } else if (!becomes_number(json)) {
+        field_fail(field, "the report has a number here. Give a plain number, in the unit "
                           "that the key's name states, or { \"min\": A, \"max\": B }.");
     }
 }

@@ -5,6 +5,7 @@
 
 #include "core/files.h"
 #include "scenario/sections.h"
+#include "scenario/spelling.h"
 
 #define BUILTIN_FOLDER  "firmware-under-test"
 #define SETTINGS_FILE   "/config.h" /* a built-in firmware's defines, each under #ifndef */
@@ -22,7 +23,7 @@ static void find_builtin(firmware_config_t *firmware, const field_t *field, cons
             strings_add(&names, "%.*s", (int)(strlen(files.items[i]) - strlen(SETTINGS_FILE)),
                         files.items[i]);
 
-    int index = names.count ? name_index((const char *const *)names.items, name) : -1;
+    int index = names.count ? spelling_find((const char *const *)names.items, name) : -1;
     if (names.count == 0) {
         field_fail(field, "camsim's folder " BUILTIN_FOLDER
                           " is missing. Set CAMSIM_HOME to the folder that holds it.");
@@ -75,6 +76,9 @@ static void read_define(firmware_config_t *firmware, const field_t *field, const
         strings_add(&firmware->defines, "%s=%.15g", name, json->valuedouble);
     else if (cJSON_IsString(json) && quantity_parse(json->valuestring, QUANTITY_SIZE, &size))
         strings_add(&firmware->defines, "%s=%.0f", name, size);
+    else if (cJSON_IsString(json) && !strchr(json->valuestring, ',') && quantity_doubt(json->valuestring))
+        field_fail(field, "\"%.60s\" is ambiguous: %s.", json->valuestring,
+                   quantity_doubt(json->valuestring));
     else if (cJSON_IsString(json) && !strpbrk(json->valuestring, "\r\n"))
         strings_add(&firmware->defines, "%s=%s", name, json->valuestring);
     else
@@ -159,6 +163,9 @@ void scenario_read_firmware(scenario_t *scenario, const field_t *field)
     if (source.json && field_ok(field))
         scenario_check_defines(firmware, &defines);
     field_list(field, "exclude", LIST_OF_TEXTS, &firmware->exclude);
+    for (size_t i = 0; i < firmware->exclude.count; i++)
+        for (char *at = firmware->exclude.items[i]; (at = strchr(at, '\\'));)
+            *at = '/';
     field_list(field, "cflags", LIST_OF_TEXTS, &firmware->cflags);
     firmware->cpu_scale = field_number(field, "cpu_scale", 0.01, 1000, 1);
 

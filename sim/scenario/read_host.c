@@ -50,30 +50,17 @@ static void read_vision(host_config_t *host, const field_t *field, bool is_visio
 
 void scenario_read_host(scenario_t *scenario, const field_t *field)
 {
-    static const char *const keys[] = {"driver",
-                                       "speed",
-                                       "controller",
-                                       "endpoint",
-                                       "transfers",
-                                       "transfer_packets",
-                                       "width",
-                                       "height",
-                                       "keep_bad_frames",
-                                       "libuvc_version",
-                                       "features",
-                                       "usb_mode",
-                                       "buffers",
-                                       "listen_for_events",
-                                       "system",
-                                       "low_power",
-                                       "low_power_after",
-                                       "setup",
-                                       NULL};
-    static const char *const speeds[] = {"super", "high", NULL};
+    /* clang-format off */
+    static const char *const keys[] = {
+        "driver", "speed", "controller", "endpoint", "transfers", "transfer_packets", "width", "height",
+        "keep_bad_frames", "libuvc_version", "features", "usb_mode", "buffers", "listen_for_events", "system",
+        "low_power", "low_power_after", "setup", NULL};
+    /* clang-format on */
+    static const char *const speeds[] = {"super", "high", "SuperSpeed", "Hi-Speed", NULL};
     host_config_t *host = &scenario->host;
     field_is_object(field, keys);
     host->driver = (host_driver_t)field_choice(field, "driver", host_driver_names, DRIVER_AUTO);
-    host->speed = field_choice(field, "speed", speeds, 0) ? USB_SPEED_HIGH : USB_SPEED_SUPER;
+    host->speed = field_choice(field, "speed", speeds, 0) % 2 ? USB_SPEED_HIGH : USB_SPEED_SUPER;
     host->controller = &host_controllers[field_choice(field, "controller", host_controller_names, 0)];
     host->endpoint = (uint8_t)field_integer(field, "endpoint", 1, 0x8F, 0);
     host->transfers = (unsigned)field_integer(field, "transfers", 1, HOST_MAX_TRANSFERS, 0);

@@ -1,11 +1,8 @@
-#include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "core/files.h"
 #include "scenario/sections.h"
 
-#define MAX_FILE_BYTES  ((size_t)16 * 1024 * 1024)
 #define MAX_RUN_SECONDS (30 * 86400.0)     /* well within what picoseconds in 64 bits can count */
 #define MAX_SEED        ((1ULL << 53) - 1) /* JSON numbers are exact up to here */
 
@@ -36,9 +33,9 @@ static void read_run(scenario_t *scenario, const field_t *field)
 
 static void read_sections(scenario_t *scenario, const field_t *root)
 {
-    static const char *const keys[] = {"version", "description", "platform", "firmware", "sensor",
-                                       "host",    "rtl",         "lockstep", "events",   "run",
-                                       "board",   "seed",        "expect",   NULL};
+    static const char *const keys[] = {"version", "description", "platform", "firmware", "sensor", "host",
+                                       "rtl",     "lockstep",    "events",   "run",      "board",  "seed",
+                                       "expect",  "extends",     "$schema",  NULL};
     field_t version = field_member(root, "version");
     if (field_integer(&version, NULL, 1, UINT32_MAX, SCENARIO_VERSION) > SCENARIO_VERSION)
         field_fail(&version, "this camsim reads version %d. Use a newer camsim.", SCENARIO_VERSION);
@@ -68,20 +65,11 @@ static void read_sections(scenario_t *scenario, const field_t *root)
 bool scenario_parse(scenario_t *scenario, const char *path, const strings_t *overrides, text_t *error)
 {
     *scenario = (scenario_t){.path = must_copy(path)};
-    text_t contents = {0}, problem = {0};
-    int line = 0;
-    if (!file_read(scenario->path, MAX_FILE_BYTES, &contents))
-        text_add(error, "%s: cannot be read: %s.", scenario->path,
-                 errno == EFBIG ? "it is larger than 16 MiB" : strerror(errno));
-    else if (!(scenario->json = json_parse(&contents, &line, &problem)))
-        text_add(error, "%s:%d: %s", scenario->path, line, problem.chars);
-    else if (!cJSON_IsObject(scenario->json))
-        text_add(error, "%s:%d: a scenario is one JSON object, in { }.", scenario->path,
-                 json_line(scenario->json));
+    text_t problem = {0};
+    scenario->json = scenario_read_files(path, &scenario->remarks, error);
     for (size_t i = 0; error->length == 0 && i < overrides->count; i++)
         if (!scenario_override(scenario->json, overrides->items[i], &problem))
             text_add(error, "%s: --set %s: %s", scenario->path, overrides->items[i], problem.chars);
-    text_free(&contents);
     text_free(&problem);
     return error->length == 0;
 }
@@ -104,8 +92,12 @@ static void leave_to_client(scenario_t *scenario, const field_t *root)
 
 bool scenario_read(scenario_t *scenario, text_t *error, text_t *warnings)
 {
-    reader_t reader = {.file = scenario->path, .error = error, .warnings = warnings};
+    reader_t reader = {.file = scenario->path,
+                       .error = error,
+                       .warnings = warnings,
+                       .bases = json_find(scenario->json, "extends")};
     field_t root = field_root(&reader, scenario->json);
+    text_add(warnings, "%s", text_string(&scenario->remarks));
     read_sections(scenario, &root);
     if (scenario->has_client)
         leave_to_client(scenario, &root);
@@ -117,6 +109,7 @@ void scenario_free(scenario_t *scenario)
     firmware_config_t *firmware = &scenario->firmware;
     free(firmware->folder);
     free(firmware->name);
+    text_free(&scenario->remarks);
     free(firmware->image);
     free(scenario->board.eeprom);
     strings_free(&firmware->defines);

@@ -72,6 +72,7 @@ typedef struct {
     uint64_t seed;
     const cJSON *expect; /* may be null */
     cJSON *json;
+    text_t remarks; /* warnings from parsing it */
 } scenario_t;
 
 /* `overrides` are KEY=VALUE. The scenario must be freed even if this fails. */

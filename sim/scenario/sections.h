@@ -9,6 +9,9 @@
 
 #define EVENT_KEYS(...) ((const char *const[]){"at", "do", "every", "times", "random", __VA_ARGS__})
 
+/* The JSON comes back even with an error, for the caller to delete. Its "extends" lists every base file. */
+cJSON *scenario_read_files(const char *path, text_t *warnings, text_t *error);
+void scenario_put_member(cJSON *object, const char *key, cJSON *value); /* and takes its rivals away */
 bool scenario_override(cJSON *root, const char *assignment, text_t *problem);
 void scenario_read_firmware(scenario_t *scenario, const field_t *field);
 void scenario_check_defines(const firmware_config_t *firmware, const field_t *defines);

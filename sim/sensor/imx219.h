@@ -13,9 +13,9 @@
 #pragma once
 
 #include "core/sim.h"
+#include "parts/i2c.h"
 #include "sensor/csi2.h"
 #include "sensor/faults.h"
-#include "sensor/i2c.h"
 #include "sensor/mode.h"
 #include "sensor/picture.h"
 

@@ -13,7 +13,7 @@
 #pragma once
 
 #include "core/sim.h"
-#include "sensor/i2c.h"
+#include "parts/i2c.h"
 #include "sensor/mode.h"
 
 #define MT9M114_ADDRESS   0x48

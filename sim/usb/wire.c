@@ -22,25 +22,21 @@ static sim_time_t bits_time(uint32_t bits)
     return bits * TIME_S / HIGH_SPEED_HZ;
 }
 
+/* Seven bytes at a time, with the unfinished run of ones in front of them. */
 uint32_t wire_stuffed_bits(const uint8_t *bytes, uint32_t length)
 {
-    /* For each run of ones so far and each byte: the run after it, plus 8 for each stuffed bit. */
-    static uint8_t step[6][256];
-    if (!step[0][0xFF]) {
-        for (unsigned entry = 0; entry < 6 * 256; entry++) {
-            unsigned run = entry / 256, stuffed = 0;
-            for (unsigned bit = 0; bit < 8; bit++) {
-                run = entry >> bit & 1 ? run + 1 : 0;
-                stuffed += run / 6;
-                run %= 6;
-            }
-            step[entry / 256][entry % 256] = (uint8_t)(stuffed * 8 + run);
-        }
-    }
-    uint32_t stuffed = 0;
-    for (uint32_t i = 0, state = 0; i < length; i++) {
-        state = step[state % 8][bytes[i]];
-        stuffed += state / 8;
+    uint32_t stuffed = 0, run = 0;
+    for (uint32_t at = 0; at < length; at += 7) {
+        uint64_t bits = 0;
+        if (at + 8 <= length)
+            memcpy(&bits, bytes + at, 8);
+        else
+            memcpy(&bits, bytes + at, length - at);
+        bits = (bits << 8 | (0xFF00U >> run & 0xFF));
+        uint64_t pairs = bits & bits << 1, sixes = pairs & pairs << 2 & pairs << 4;
+        for (uint64_t ends = (bits & ~(bits << 1)) << 5 & sixes; ends; ends = ends << 6 & sixes)
+            stuffed += (uint32_t)__builtin_popcountll(ends);
+        run = (uint32_t)__builtin_clzll(~bits) % 6;
     }
     return stuffed;
 }

@@ -76,6 +76,7 @@ void view_save_scenario(const scenario_t *scenario, const session_t *session, co
     char *file = path ? must_copy(path) : path_unused(stem, ".json");
     char *given_folder = path_folder(file), *folder = realpath(given_folder, NULL);
     cJSON *root = cJSON_Duplicate(scenario->json, true);
+    cJSON_DeleteItemFromObject(root, "extends"); /* the copy holds all that came from there */
     add_events(root, session);
     if (folder)
         repoint_paths(root, scenario, folder);

@@ -13,6 +13,8 @@
 #define MOST_MEGABYTES   100.0
 #define MOST_GROWTH      1.1 /* of memory, over ten times the frames */
 
+#define MOST_START_MS      50.0
+#define MOST_TENFOLD       15.0 /* a larger picture no longer fits the caches */
 #define MOST_SWEEP_SECONDS 30.0
 
 #define VISION_FRAME_RATE     30.66
@@ -21,7 +23,7 @@
 #define MOST_TIMES_BARE       1.5
 
 #define FX2LP_FRAME_RATE        11.43
-#define MOST_OF_FX2LP_REAL_TIME 1.0
+#define MOST_OF_FX2LP_REAL_TIME (1 / 3.0)
 
 typedef struct {
     const char *name;
@@ -35,7 +37,7 @@ static const char *scenarios, *programs;
 
 static char *in_folder(const char *folder, const char *name)
 {
-    static char paths[32][4096];
+    static char paths[48][4096];
     static size_t count;
     snprintf(paths[count], sizeof paths[0], "%s/%s", folder, name);
     return paths[count++];
@@ -105,7 +107,7 @@ static bool race_fx3(char *camsim)
         FAST,
         LONG,
         POLLING,
-        COUNT = 9
+        COUNT = 10
     };
     char *scenario = in_folder(scenarios, "720p30.json");
     contestant_t all[COUNT] = {
@@ -124,6 +126,7 @@ static bool race_fx3(char *camsim)
          2,
          {camsim, "run", scenario, "--engine", "step", "--set", "run.frames=10"}},
         {"bare path in Verilator", 10, 2, {in_folder(programs, "bare_path")}},
+        {"bare path in SystemC", 1, 2, {in_folder(programs, "bare_systemc")}},
     };
     race("FX3, 720p30", all, COUNT, 30);
     bool met =
@@ -228,6 +231,45 @@ static bool race_fx2lp(char *camsim)
                    MOST_OF_FX2LP_REAL_TIME);
 }
 
+static char *with_events(int count)
+{
+    char name[32];
+    snprintf(name, sizeof name, "events-%d.json", count);
+    char *path = in_folder(programs, name);
+    FILE *file = fopen(path, "w");
+    fputs("{ \"platform\": \"fx3\", \"sensor\": { \"width\": 1280 }, \"run\": { \"frames\": 30 }, "
+          "\"events\": [",
+          file);
+    for (int i = 0; i < count; i++)
+        fprintf(file, "{ \"at\": \"%d ns\", \"do\": \"host_stall\", \"for\": \"100 ns\" },\n",
+                i * (1000000000 / count));
+    fputs("] }\n", file);
+    fclose(file);
+    return path;
+}
+
+/* 4048x2280 has ten times the pixels of 720p. */
+static bool race_growth(char *camsim)
+{
+    char *scenario = in_folder(scenarios, "720p30.json");
+    contestant_t all[] = {
+        {"camsim", 30, 5, {camsim, "run", scenario, "--set", "run.frames=30"}},
+        {"one frame, from the cache", 1, 5, {camsim, "run", scenario, "--set", "run.frames=1"}},
+        {"10,000 events", 30, 3, {camsim, "run", with_events(10000)}},
+        {"100,000 events", 30, 3, {camsim, "run", with_events(100000)}},
+        {"4048x2280", 30, 3, {camsim, "run", in_folder(scenarios, "large.json")}},
+    };
+    measure(&all[4]);
+    all[4].seconds = all[4].megabytes = 0;
+    race("Start and growth, FX3", all, 5, 30);
+    bool met = verdict("a cached run of one frame, in ms", 1000 * all[1].seconds, MOST_START_MS);
+    met &= verdict("time for ten times the events", all[3].seconds / all[2].seconds, MOST_TENFOLD);
+    met &= verdict("memory for ten times the events", all[3].megabytes / all[2].megabytes, MOST_TENFOLD);
+    met &= verdict("time for ten times the picture", all[4].seconds / all[0].seconds, MOST_TENFOLD);
+    return verdict("memory for ten times the picture", all[4].megabytes / all[0].megabytes, MOST_TENFOLD) &&
+           met;
+}
+
 int main(int argc, char **argv)
 {
     if (argc != 4) {
@@ -237,6 +279,7 @@ int main(int argc, char **argv)
     scenarios = argv[2];
     programs = argv[3];
     bool met = race_fx3(argv[1]);
+    met &= race_growth(argv[1]);
     met &= race_sweep(argv[1]);
     met &= race_crosslinku(argv[1]);
     met &= race_rtl(argv[1]);

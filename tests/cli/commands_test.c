@@ -74,7 +74,7 @@ Test(commands, junit_is_well_formed_whatever_the_text)
     write_scenario("fine.json", SHORT);
     outcome_t outcome = camsim("run . --junit out.xml --report report.json");
     assert_status(outcome, 1);
-    cr_assert_str_eq(string_at(outcome.report, "0.description"), "<b>]]> & \xEF\xBF\xBD \xEF\xBF\xBD");
+    cr_assert_str_eq(string_at(outcome.report, "0.description"), "<b>]]> & \xEF\xBF\xBD \xC3\xA9");
     outcome_t parsed = run_program((const char *[]){
         "xmllint", "--xpath",
         "concat(//testsuite/@tests, //testsuite/@failures, //failure/../@name, //failure)", "out.xml", NULL});

@@ -11,7 +11,7 @@ static outcome_t boot_guest(const char *scenario, const char *job)
         (const char *[]){CAMSIM, "serve", scenario, "--keep", "--report", "report.json", NULL}, "served");
     await_condition(access("camsim.sock", F_OK) == 0, "%s", contents_of("served")->chars);
     outcome_t guest = run_program((const char *[]){"timeout",
-                                                   "600",
+                                                   "120",
                                                    "qemu-system-x86_64",
                                                    "-accel",
                                                    "tcg",

@@ -16,7 +16,12 @@ Test(reader, errors_name_file_line_key_and_remedy)
     static const char *const cases[][2] = {
         {"\n'sensor': {\n'widht': 640 }",
          "case.json:3: sensor.widht: \"widht\" is not a known key. Did you mean \"width\"?"},
-        {"\n\n'Host': {}", "case.json:3: Host: \"Host\" is not a known key. Did you mean \"host\"?"},
+        {"'host': {},\n\n'Host': {}", "case.json:3: the key \"host\" is given twice, in two spellings"},
+        {"'sensor': { 'pclk': '96,5 MHz' }", "a comma could mark the decimals or the thousands"},
+        {"'firmware': { 'defines': { 'DMA_BUFFER_SIZE': '16 KB' } }", "a power of 1,000 or of 1,024"},
+        {"'events': [ { 'at': 0, 'do': 'host_rate_limit', 'rate': '40 Mb/s' } ]",
+         "a small b could mean bits"},
+        {"'extends': 'case.json'", "extend one another in a circle"},
         {"'host': { 'driver': 'uvcvidoe' }",
          "host.driver: \"uvcvidoe\" is not one of the choices. Did you mean \"uvcvideo\"?"},
         {"'sensor': { 'pclk': 96 }", "sensor.pclk: 96 is not allowed here. Give a frequency with its unit"},
@@ -65,7 +70,7 @@ Test(reader, errors_name_file_line_key_and_remedy)
         {"'version': 2", "Use a newer camsim"},
         {"\n'seed': 1,\n'seed': 2", "case.json:3: the key \"seed\" is given twice, first on line 2"},
         {"\n'seed': 1\n'run': {}", "case.json:3: expected a comma or }"},
-        {"'description': 'C:\\data'", "starts no valid escape"},
+        {"'firmware': { 'source': 'C:\\data' }", "C:/data is on a Windows drive"},
         {"'description': '\\ud800'", "starts no valid escape"},
         {"'run': { 'time': 5 ms }", "go in quotes"},
         {"'seed': 1 } {", "expected the end of the file"},
@@ -136,7 +141,7 @@ Test(reader, quantities_are_exact_and_strict)
     cr_assert(quantity_parse("100.8MHz", QUANTITY_FREQUENCY, &value) && value == 100800000);
     cr_assert(quantity_parse(" 1.93 ms ", QUANTITY_TIME, &value) && value == 1930000000);
     static const char *const wrong[] = {"5",      "ms",     "1,5 ms", "0x10 ms",
-                                        "inf ms", "5 ms x", "5 m s",  "1e999 s"};
+                                        "inf ms", "5 ms x", "5 0 ms", "1e999 s"};
     for (size_t i = 0; i < COUNT_OF(wrong); i++)
         cr_assert_not(quantity_parse(wrong[i], QUANTITY_TIME, &value), "%s", wrong[i]);
 }

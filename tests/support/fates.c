@@ -7,7 +7,10 @@
 const camera_fault_t uvc_faults[] = {
     {"short frame", NULL, NULL, SHORT},
     {"no EOF", FLAGS, "0", SHORT},
-    {"no toggle of the frame id", "ring.frame_id ^= !ring.in_frame;", "", NULL},
+    {"no toggle of the frame id", "ring.frame_id ^= !ring.in_frame;",
+     "static int picture; picture = is_first ? buffer->buffer[0] : picture; ring.frame_id ^= !ring.in_frame "
+     "&& picture != 2;",
+     NULL},
     {"error bit in a first payload", FLAGS, FLAGS " | (is_first && buffer->buffer[0] == 2 ? 0x40 : 0)", NULL},
     {"error bit in a last payload", FLAGS,
      "(ring.in_frame ? 0 : buffer->count == 9984 ? HEADER_EOF : HEADER_EOF | 0x40)", SHORT},

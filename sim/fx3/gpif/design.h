@@ -63,6 +63,7 @@ bool gpif_decode(const gpif_header_t *header, gpif_design_t *design, text_t *err
 
 /* Runs the C preprocessor, with `defines` as -D options, since headers may choose values with #if. */
 bool gpif_header_read(gpif_header_t *header, const text_t *source, const strings_t *defines, text_t *error);
+bool gpif_header_parse(gpif_header_t *header, const char *text, text_t *error); /* once it has run */
 void gpif_header_write(const gpif_header_t *header, text_t *out);
 
 /* Reads a condition over the state's inputs, which it may add to. Leaves `*text` after it. */

@@ -147,14 +147,20 @@ static void read_names(const char *text, gpif_header_t *header)
     }
 }
 
+bool gpif_header_parse(gpif_header_t *header, const char *text, text_t *error)
+{
+    memset(header, 0, sizeof *header);
+    if (!read_tables(text, &header->tables, error))
+        return false;
+    read_names(text, header);
+    return true;
+}
+
 bool gpif_header_read(gpif_header_t *header, const text_t *source, const strings_t *defines, text_t *error)
 {
     text_t text = {0};
-    memset(header, 0, sizeof *header);
     bool ok =
-        preprocess(source, defines, &text, error) && read_tables(text_string(&text), &header->tables, error);
-    if (ok)
-        read_names(text_string(&text), header);
+        preprocess(source, defines, &text, error) && gpif_header_parse(header, text_string(&text), error);
     text_free(&text);
     return ok;
 }

@@ -1,0 +1,93 @@
+/* Whatever befalls the cache, a run gives the right report or says that it cannot. */
+#include <signal.h>
+
+#include "support/product.h"
+
+PRODUCT_SUITE(cache);
+
+static const char *const cameras[] = {
+    "'platform': 'fx3', 'firmware': { 'builtin': 'fx3-stream' }, 'run': { 'time': '1 ms' }",
+    "'platform': 'fx2lp', 'firmware': { 'builtin': 'fx2lp-stream' }, 'run': { 'time': '1 ms' }"};
+
+static outcome_t shell(const char *script)
+{
+    return run_program((const char *[]){"sh", "-c", script, CAMSIM, NULL});
+}
+
+static const char *true_report(const char *camera)
+{
+    write_scenario("case.json", camera);
+    assert_status(camsim("run case.json --report report.json"), 0);
+    setenv("CAMSIM_CACHE", "cache", 1);
+    return contents_of("report.json")->chars;
+}
+
+static void assert_right(const char *wanted)
+{
+    assert_status(camsim("run case.json --report report.json"), 0);
+    cr_assert_str_eq(contents_of("report.json")->chars, wanted);
+}
+
+Test(cache, parallel_runs_share_one_build_and_damage_is_mended)
+{
+    for (size_t i = 0; i < COUNT_OF(cameras); i++) {
+        const char *wanted = true_report(cameras[i]);
+        assert_status(shell("rm -rf cache; for i in 1 2 3 4; do \"$0\" run case.json --report $i.json & "
+                            "done; wait; test $(ls cache/*.so | wc -l) = 1"),
+                      0);
+        for (int run = 1; run <= 4; run++)
+            cr_assert_str_eq(contents_of(string_of("%d.json", run))->chars, wanted);
+        assert_status(shell("printf 12345678 | dd of=$(ls cache/*.so) bs=1 seek=5000 conv=notrunc"), 0);
+        assert_right(wanted);
+        assert_status(shell("truncate -s 100 cache/*.so"), 0);
+        assert_right(wanted);
+        assert_status(shell("truncate -s 30 cache/*.inputs"), 0);
+        assert_right(wanted);
+    }
+}
+
+Test(cache, a_killed_build_leaves_no_report_and_spoils_no_later_run)
+{
+    const char *wanted = true_report(cameras[0]);
+    cr_assert(unlink("report.json") == 0 && folder_create("tools"));
+    write_text("tools/as",
+               "#!/bin/sh\necho half >$(echo \"$@\" | sed 's/.*-o \\([^ ]*\\).*/\\1/'); kill -KILL 0\n");
+    cr_assert_neq(
+        shell("chmod +x tools/as; PATH=$PWD/tools:$PATH setsid -w \"$0\" run case.json --report report.json")
+            .status,
+        0);
+    cr_assert(access("report.json", F_OK) != 0);
+    assert_right(wanted);
+}
+
+Test(cache, a_source_that_is_edited_during_its_build_is_built_again)
+{
+    copy_firmware("fx3-stream");
+    write_scenario("case.json", "'firmware': { 'source': 'firmware' }, 'run': { 'time': '1 ms' }");
+    cr_assert(folder_create("tools"));
+    write_text("tools/ld",
+               string_of("#!/bin/sh\necho '#error edited' >>%s/firmware/config.h; exec /usr/bin/ld \"$@\"\n",
+                         getcwd((char[4096]){0}, 4096)));
+    assert_status(shell("chmod +x tools/ld; PATH=$PWD/tools:$PATH \"$0\" run case.json"), 0);
+    outcome_t again = camsim("run case.json");
+    assert_status(again, 3);
+    assert_contains(again.output, "edited");
+}
+
+Test(cache, a_full_disk_is_named_and_keeps_the_earlier_report)
+{
+    const char *wanted = true_report(cameras[0]);
+    const char *script = "mkdir -p small; mount -t tmpfs -o size=16k none small; CAMSIM_CACHE=small \"$0\" "
+                         "run case.json; echo first $?; "
+                         "rm -rf small/*; cp report.json small; cat /dev/zero >small/filler; \"$0\" run "
+                         "case.json --report small/report.json; "
+                         "echo second $?; cp small/report.json kept.json; ls -A small";
+    outcome_t outcome = run_program(
+        (const char *[]){"unshare", "--map-root-user", "--mount", "sh", "-c", script, CAMSIM, NULL});
+    assert_contains(outcome.output, "first 3");
+    assert_contains(
+        string_of("%.*s", (int)(strstr(outcome.output, "first 3") - outcome.output), outcome.output),
+        "space");
+    assert_contains(outcome.output, "second 2\nfiller\nreport.json\n");
+    cr_assert_str_eq(contents_of("kept.json")->chars, wanted);
+}
