@@ -47,9 +47,10 @@ fuzz:
 fuzz/%: $(BUILD)/%_fuzzer
 	tests/fuzz/run $< $* $(or $(RUNS),20000) $(or $(SEED),1)
 
+# libFuzzer and the firmware's host both define a coverage hook. No target runs firmware.
 .PRECIOUS: $(BUILD)/%_fuzzer $(BUILD)/obj/tests/%.o
 $(BUILD)/%_fuzzer: $(BUILD)/obj/tests/fuzz/%.o $(BUILD)/models.a
-	$(CC) $(CFLAGS) -fsanitize=fuzzer -o $@ $^ $(LIBS)
+	$(CC) $(CFLAGS) -fsanitize=fuzzer -Wl,--allow-multiple-definition -o $@ $^ $(LIBS)
 
 $(BUILD)/models.a: $(MODEL_OBJECTS)
 	rm -f $@ && $(AR) qcs $@ $^

@@ -31,7 +31,7 @@ static void print_help(void)
            "  --coverage DIR       count the firmware's lines as they run, for gcov\n"
            "  --no-fork            run one scenario in this very process, for gdb\n"
            "  -j, --jobs N         run N scenarios at a time (default 1)\n\n"
-           "Example: camsim run scenarios/fx3/host-stall.json --set events.0.for=1ms\n",
+           "Example: camsim run scenarios/fx3/stall-absorbed.json --set events.0.for=1ms\n",
            request_help);
 }
 
