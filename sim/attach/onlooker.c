@@ -21,25 +21,29 @@ void onlooker_see_control(onlooker_t *onlooker, const usb_transfer_t *transfer)
     host_t *host = onlooker->host;
     usb_setup_t commit = uvc_stream_request(host, UVC_SET_CUR, UVC_COMMIT, transfer->setup.length);
     if (host->configuration.has_video && memcmp(&commit, &transfer->setup, sizeof commit) == 0 &&
-        transfer->length >= UVC10_PROBE_LENGTH)
+        transfer->length >= UVC10_PROBE_LENGTH) {
         memcpy(host->uvc.probe, transfer->bytes, UVC10_PROBE_LENGTH);
+        onlooker->has_committed = true;
+    }
 }
 
-void onlooker_begin(onlooker_t *onlooker, const endpoint_info_t *endpoint, uint32_t program_reads)
+bool onlooker_begin(onlooker_t *onlooker, const endpoint_info_t *endpoint, uint32_t program_reads)
 {
     host_t *host = onlooker->host;
     uint8_t *probe = host->uvc.probe;
     assembler_cancel(&host->assembler);
     onlooker->is_in_frame = false;
     host->mode = host->configuration.has_video ? uvc_mode_of(host, probe) : NULL;
+    onlooker->is_following = !host->configuration.has_video || onlooker->has_committed;
     if (!host->mode)
-        return;
+        return onlooker->is_following;
     if (!host->mode->compressed)
         store_le32(probe + UVC_AT_FRAME_SIZE, host->mode->frame_bytes);
     store_le32(probe + UVC_AT_FRAME_SIZE, MIN(load_le32(probe + UVC_AT_FRAME_SIZE), HOST_MAX_FRAME_BYTES));
     onlooker->is_like_libuvc = program_reads && program_reads >= load_le32(probe + UVC_AT_PAYLOAD_SIZE);
     host->assembler.room = onlooker->is_like_libuvc && !host->config->has_new_libuvc ? LIBUVC_OLD_ROOM : 0;
     uvc_begin_decoding(host, endpoint);
+    return onlooker->is_following;
 }
 
 static void see_vision(onlooker_t *onlooker, usb_transfer_t *transfer)

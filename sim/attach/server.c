@@ -152,6 +152,9 @@ void server_start(server_t *server, run_t *run, const server_options_t *options)
 
 void server_finish(server_t *server)
 {
+    uint8_t status;
+    if (server->options.supervisor >= 0 && recv(server->options.supervisor, &status, 1, MSG_DONTWAIT) == 1)
+        server->run->command_status = status;
     tally_forget_abandoned(&server->run->tally, server->interruption);
     for (client_t *client = server->clients; client < server->clients + SERVER_MAX_CLIENTS; client++)
         if (client->socket >= 0)

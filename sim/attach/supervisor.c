@@ -136,6 +136,7 @@ bool supervisor_start(supervisor_t *supervisor, char *const *command, text_t *pr
         close(supervisor->listener);
         int status = supervise(supervisor->folder, supervisor->channel, command);
         folder_remove(supervisor->folder);
+        send(supervisor->channel, &(uint8_t){(uint8_t)status}, 1, MSG_NOSIGNAL);
         _exit(status);
     }
     if (!problem->length)

@@ -9,8 +9,8 @@
 typedef struct {
     char *folder; /* with the socket and the drop-in */
     int listener;
-    int channel; /* a byte of 0 starts the command, and any other is a signal for it. It closes when that has
-                    ended */
+    int channel; /* a byte of 0 starts the command, and any other is a signal for it. The answer is the
+                    command's exit status */
     pid_t process;
 } supervisor_t;
 

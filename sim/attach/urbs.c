@@ -175,10 +175,14 @@ static usb_pipe_t *open_pipe(server_t *server, const endpoint_info_t *endpoint, 
     if (!server->is_streaming) {
         stream_start(&host->stream, endpoint,
                      &(stream_plan_t){.handle = see_stream, .release = release, .driver = server});
-        onlooker_begin(&server->onlooker, endpoint, program_reads);
+        if (host->has_stopped && host->stop_reason == STOP_REQUESTED)
+            tally_excuse_abandoned(&server->run->tally, server->interruption);
+        server->is_streaming = true;
+        server->onlooker.is_following = false;
+    }
+    if (!server->onlooker.is_following && onlooker_begin(&server->onlooker, endpoint, program_reads)) {
         host_note_start(host);
         host_begin_stream(host);
-        server->is_streaming = true;
     }
     return &host->stream.pipe;
 }

@@ -12,7 +12,8 @@
 #include "cli/window.h"
 #include "core/files.h"
 
-#define DEFAULT_SOCKET "camsim.sock"
+#define DEFAULT_SOCKET   "camsim.sock"
+#define NAME_THE_COMMAND "name the command after --, as in: camsim exec camera.json -- lsusb -v"
 
 enum {
     OPTION_REALTIME = OPTION_FIRST_FREE,
@@ -49,7 +50,7 @@ typedef struct {
     server_options_t options;
     server_t server;
     window_t window;
-    bool has_window, has_tcp;
+    bool has_window, has_tcp, lacks_command;
     const char *path, *address;
     uint16_t port;
 } attachment_t;
@@ -58,6 +59,8 @@ static exit_status_t read_option(attachment_t *attachment, int code, char **argv
                                  const struct option *options)
 {
     char *end;
+    if (code == '?' && attachment->lacks_command)
+        return complain(NAME_THE_COMMAND);
     attachment->options.is_realtime |= code == OPTION_REALTIME;
     attachment->options.stays |= code == OPTION_KEEP;
     attachment->has_window |= code == OPTION_VIEW || code == OPTION_SCREENSHOT;
@@ -203,7 +206,7 @@ static exit_status_t run_command(attachment_t *attachment, char **command)
     supervisor_t supervisor;
     text_t problem = {0};
     if (!*command)
-        return complain("name the command after --, as in: camsim exec camera.json -- lsusb -v");
+        return complain(NAME_THE_COMMAND);
     if (!supervisor_start(&supervisor, command, &problem)) {
         complain("%s", problem.chars);
         text_free(&problem);
@@ -223,6 +226,7 @@ exit_status_t command_exec(int argc, char **argv)
     int own = 0;
     while (own < argc && strcmp(argv[own], "--") != 0)
         own++;
+    attachment.lacks_command = own == argc;
     exit_status_t status = prepare(&attachment, own, argv, exec_options);
     if (status == EXIT_PASSED && attachment.request.wants_help)
         printf("Usage: camsim exec SCENARIO [OPTION...] -- COMMAND...\n"

@@ -46,5 +46,9 @@ typedef struct {
 
 /* Reads files, and the .json files in and below folders. Prints every error, and returns whether there was
  * none. */
+/* Complains if an output's path is one of these files. */
+bool spares_inputs(const char *option, const char *path, const scenario_t *scenarios, size_t count,
+                   const strings_t *inputs);
+
 bool scenarios_load(scenarios_t *scenarios, char *const *paths, int count, const strings_t *overrides);
 void scenarios_free(scenarios_t *scenarios);

@@ -66,6 +66,18 @@ exit_status_t read_jobs(const char *text, unsigned *jobs)
     return EXIT_PASSED;
 }
 
+bool spares_inputs(const char *option, const char *path, const scenario_t *scenarios, size_t count,
+                   const strings_t *inputs)
+{
+    for (size_t i = 0; path && i < count; i++)
+        if (scenario_stands_in(&scenarios[i], path))
+            return !complain("%s %s would overwrite a scenario. Name another file.", option, path);
+    for (size_t i = 0; path && i < inputs->count; i++)
+        if (is_same_file(path, inputs->items[i]))
+            return !complain("%s %s would overwrite an input. Name another file.", option, path);
+    return true;
+}
+
 static bool add_folder(strings_t *files, const char *folder)
 {
     strings_t names = {0};

@@ -16,7 +16,7 @@ const char request_help[] =
     "  --engine fast|step   skip ahead (the default), or tick every clock\n"
     "  --report FILE        write the report as JSON\n"
     "  --junit FILE         write the results as JUnit XML\n"
-    "  --html FILE          write a page with plots, and a close-up of each finding\n"
+    "  --html FILE          write a page with the findings, plots and pictures\n"
     "  --frames DIR         save each counted frame that the application received\n"
     "  --uart FILE          save the firmware's debug output\n"
     "  --wave FILE          write waveforms, to a .vcd or .fst file\n"
@@ -50,6 +50,7 @@ void request_free(request_t *request)
     close_parts(&request->batch);
     scenarios_free(&request->scenarios);
     strings_free(&request->overrides);
+    strings_free(&request->inputs);
     strings_free(&request->claimed);
     strings_free(&request->claimed_by);
 }
@@ -105,9 +106,8 @@ bool request_claim_file(request_t *request, const char *option, const char *path
 {
     if (path && strcmp(path, "-") == 0)
         return !complain("%s takes a file's name. For standard output, give /dev/stdout.", option);
-    for (size_t i = 0; path && i < request->scenarios.count; i++)
-        if (is_same_file(path, request->scenarios.items[i].path))
-            return !complain("%s %s would overwrite a scenario. Name another file.", option, path);
+    if (!spares_inputs(option, path, request->scenarios.items, request->scenarios.count, &request->inputs))
+        return false;
     for (size_t i = 0; path && !starts_with(path, "/dev/") && i < request->claimed.count; i++)
         if (is_same_file(path, request->claimed.items[i]))
             return !complain("%s and %s name the same file.", request->claimed_by.items[i], option);
@@ -160,6 +160,8 @@ exit_status_t request_prepare(request_t *request, char *const *paths, int count)
     const batch_t *batch = &request->batch;
     bool ok = check_recording(&batch->recording) == EXIT_PASSED &&
               scenarios_load(&request->scenarios, paths, count, &request->overrides);
+    for (size_t i = 0; ok && i < request->scenarios.count; i++)
+        scenario_list_inputs(&request->scenarios.items[i], &request->inputs);
     for (part_t part = PART_JSON; part < PART_COUNT; part++)
         ok = ok && request_claim_file(request, part_options[part], request->paths[part]);
     ok = ok && claim_for_each_scenario(request, "--wave", batch->recording.wave) &&

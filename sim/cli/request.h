@@ -45,6 +45,7 @@ typedef struct {
     strings_t overrides;
     scenarios_t scenarios;
     const char *paths[PART_COUNT];
+    strings_t inputs;
     strings_t claimed, claimed_by; /* output files, and the options that name them */
     batch_t batch;
     bool wants_help;

@@ -165,6 +165,10 @@ static exit_status_t carry_out(sweep_t *sweep, char *const *paths, int count)
     print_safely(text_string(&warnings));
     text_free(&problem);
     text_free(&warnings);
+    const grid_t *grid = &sweep->grid;
+    if (status == EXIT_PASSED && !(spares_inputs("--csv", sweep->csv, &grid->base, 1, &grid->inputs) &&
+                                   spares_inputs("--html", sweep->html, &grid->base, 1, &grid->inputs)))
+        return EXIT_BAD_INPUT;
     grid_start_table(&sweep->grid, &sweep->table);
     return status != EXIT_PASSED ? status
            : sweep->slurm_tasks  ? sweep_run_on_slurm(sweep)

@@ -45,10 +45,14 @@ typedef struct {
     uint64_t rest;
 } clock_cursor_t;
 
+static inline clock_cursor_t clock_cursor_at(const sim_clock_t *clock, uint64_t edge)
+{
+    return (clock_cursor_t){edge, clock_edge_time(clock, edge), edge % clock->hz * clock->rest % clock->hz};
+}
+
 static inline clock_cursor_t clock_cursor_after(const sim_clock_t *clock, sim_time_t time)
 {
-    uint64_t edge = clock_edges_by(clock, time);
-    return (clock_cursor_t){edge, clock_edge_time(clock, edge), edge % clock->hz * clock->rest % clock->hz};
+    return clock_cursor_at(clock, clock_edges_by(clock, time));
 }
 
 static inline void clock_cursor_step(const sim_clock_t *clock, clock_cursor_t *cursor)

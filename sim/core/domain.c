@@ -1,10 +1,19 @@
 #include "core/domain.h"
 
+static sim_time_t next_tick_time(domain_t *domain)
+{
+    if (domain->clock.hz == 0 || domain->tick_edge == DOMAIN_FOREVER)
+        return TIME_NEVER;
+    if (domain->tick_edge == domain->cursor.edge + 1)
+        clock_cursor_step(&domain->clock, &domain->cursor);
+    else
+        domain->cursor = clock_cursor_at(&domain->clock, domain->tick_edge);
+    return domain->cursor.time;
+}
+
 static void arm(domain_t *domain)
 {
-    bool idle = domain->clock.hz == 0 || domain->tick_edge == DOMAIN_FOREVER;
-    sched_arm(&domain->sim->sched, &domain->timer,
-              idle ? TIME_NEVER : clock_edge_time(&domain->clock, domain->tick_edge));
+    sched_arm(&domain->sim->sched, &domain->timer, next_tick_time(domain));
 }
 
 static void advance_to(domain_t *domain, uint64_t edge)
@@ -22,17 +31,26 @@ static void plan_next_tick(domain_t *domain)
     domain->tick_edge =
         quiet == DOMAIN_FOREVER ? DOMAIN_FOREVER : domain->next_edge + MIN(quiet, domain->clock.hz);
     domain->busy = false;
-    arm(domain);
 }
 
+/* Ticks that come before anything else need not go through the queue. */
 static void on_edge(void *owner)
 {
     domain_t *domain = owner;
-    domain->busy = true;
-    advance_to(domain, domain->tick_edge);
-    domain->next_edge++;
-    domain->ops->tick(domain->model);
-    plan_next_tick(domain);
+    sched_t *sched = &domain->sim->sched;
+    for (;;) {
+        domain->busy = true;
+        advance_to(domain, domain->tick_edge);
+        domain->next_edge++;
+        domain->ops->tick(domain->model);
+        plan_next_tick(domain);
+        sim_time_t time = next_tick_time(domain);
+        if (domain->sim->engine != ENGINE_FAST || time >= sched_alone_until(sched)) {
+            sched_arm(sched, &domain->timer, time);
+            return;
+        }
+        sched->now = time;
+    }
 }
 
 void domain_init(domain_t *domain, sim_t *sim, const domain_ops_t *ops, void *model)
@@ -49,6 +67,7 @@ void domain_set_rate(domain_t *domain, uint32_t hz)
     domain_sync(domain);
     domain->clock = hz ? clock_make(domain->sim->sched.now, hz) : (sim_clock_t){0};
     domain->next_edge = domain->tick_edge = 1;
+    domain->cursor = (clock_cursor_t){.time = domain->clock.origin};
     arm(domain);
 }
 
@@ -83,4 +102,5 @@ void domain_reconsider(domain_t *domain)
         return;
     domain->busy = true;
     plan_next_tick(domain);
+    arm(domain);
 }

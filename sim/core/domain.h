@@ -24,6 +24,7 @@ typedef struct domain {
     sim_clock_t clock;       /* hz is 0 while it stands still */
     uint64_t next_edge;      /* the first that the model has not seen */
     uint64_t tick_edge;      /* the next that needs a tick */
+    clock_cursor_t cursor;   /* at the edge whose time was asked for last */
     bool busy;               /* inside the model, which is then up to date by definition */
     sched_timer_t timer;
 } domain_t;

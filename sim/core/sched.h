@@ -30,6 +30,10 @@ typedef struct {
     sched_timer_t end;    /* the list's sentinel, never due */
     uint32_t timers_made;
     volatile bool stopped; /* a signal handler may set it */
+
+    /* Whether the CPU will do nothing until a timer wakes it. May be null. */
+    bool (*is_cpu_asleep)(const void *cpu);
+    const void *cpu;
 } sched_t;
 
 void sched_init(sched_t *sched);
@@ -43,6 +47,13 @@ void sched_cancel(sched_t *sched, sched_timer_t *timer);
 static inline sim_time_t sched_next(const sched_t *sched)
 {
     return sched->first->when;
+}
+
+/* Nothing else can happen before this time, so a timer that is firing may move `now` to any earlier one. */
+static inline sim_time_t sched_alone_until(const sched_t *sched)
+{
+    bool is_alone = sched->is_cpu_asleep && !sched->stopped && sched->is_cpu_asleep(sched->cpu);
+    return is_alone ? sched_next(sched) : sched->now;
 }
 
 /* Moves to the next instant at which something is due and fires all that is. Stops when nothing is armed. */

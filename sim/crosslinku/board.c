@@ -88,6 +88,12 @@ static const uint8_t *fetch_pixels(void *owner, uint32_t offset, uint32_t length
     return bytes;
 }
 
+static uint32_t settled_pixels(void *owner, uint32_t offset)
+{
+    const back_t *back = &((board_t *)owner)->video.back;
+    return block_is_model(&back->iebm.block) ? iebm_books_left_on_wire(&back->books, offset) : 0;
+}
+
 static void on_pixels_sent(void *board, uint32_t offset)
 {
     iebm_books_sent(&((board_t *)board)->video.back.books, offset);
@@ -109,8 +115,8 @@ static void *create(const board_parts_t *parts)
     riscv_init(&board->riscv, parts->sim, &board->image, parts->firmware,
                (riscv_bus_t){bus_read, bus_write, board});
     usb23_init(&board->usb, parts->link,
-               (usb23_bus_t){riscv_shared_ram(&board->riscv), fetch_pixels, on_pixels_sent, on_usb_interrupt,
-                             board});
+               (usb23_bus_t){riscv_shared_ram(&board->riscv), fetch_pixels, settled_pixels, on_pixels_sent,
+                             on_usb_interrupt, board});
     return board;
 }
 

@@ -33,6 +33,7 @@ void grid_free(grid_t *grid)
     for (size_t i = 0; i < grid->axis_count; i++)
         axis_free(&grid->axes[i]);
     strings_free(&grid->columns);
+    strings_free(&grid->inputs);
 }
 
 bool grid_add_axis(grid_t *grid, const char *text, text_t *problem)
@@ -46,7 +47,7 @@ bool grid_add_axis(grid_t *grid, const char *text, text_t *problem)
         return false;
     grid->point_count *= axis->values.count;
     for (const axis_t *other = grid->axes; other < axis; other++)
-        if (strcmp(other->key, axis->key) == 0)
+        if (scenario_is_same_key(other->key, axis->key))
             text_add(problem, "this key is varied already.");
     if (grid->point_count > SWEEP_MAX_POINTS && !problem->length)
         text_add(problem, "that makes %s points, and the limit is %s.", show_count(grid->point_count).text,
@@ -102,22 +103,6 @@ typedef struct {
     size_t valid_point; /* SIZE_MAX until one is found */
 } survey_t;
 
-static void list_inputs(const scenario_t *scenario, strings_t *files)
-{
-    strings_t found = {0};
-    if (!scenario->firmware.is_builtin)
-        firmware_list_files(&scenario->firmware, &found);
-    if (scenario->sensor.picture.path)
-        strings_add(&found, "%s", scenario->sensor.picture.path);
-    for (size_t i = 0; i < scenario->rtl.count; i++)
-        for (size_t j = 0; j < scenario->rtl.entries[i].sources.count; j++)
-            strings_add(&found, "%s", scenario->rtl.entries[i].sources.items[j]);
-    for (size_t i = 0; i < found.count; i++)
-        if (!strings_contain(files, found.items[i]))
-            strings_add(files, "%s", found.items[i]);
-    strings_free(&found);
-}
-
 static void try_point(survey_t *survey, size_t point)
 {
     scenario_t scenario;
@@ -125,7 +110,7 @@ static void try_point(survey_t *survey, size_t point)
     text_t error = {0}, warnings = {0};
     grid_settings(survey->grid, point, &settings);
     if (point_read(&scenario, &survey->grid->base, &settings, &error, &warnings)) {
-        list_inputs(&scenario, &survey->files);
+        scenario_list_inputs(&scenario, &survey->files);
         if (survey->valid_point == SIZE_MAX)
             survey->valid_point = point;
         if (warnings.length && !strings_contain(&survey->warnings, warnings.chars))
@@ -218,7 +203,7 @@ bool grid_check(grid_t *grid, text_t *problem, text_t *warnings)
     if (survey.warnings.count)
         text_add(warnings, "%s", survey.warnings.items[0]);
     take_fingerprint(grid, &survey.files);
-    strings_free(&survey.files);
+    grid->inputs = survey.files;
     strings_free(&survey.warnings);
     text_free(&survey.first_error);
     return problem->length == 0;

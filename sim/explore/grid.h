@@ -10,7 +10,7 @@ typedef struct {
     scenario_t base; /* parsed, and not read */
     axis_t axes[GRID_MAX_AXES];
     size_t axis_count, point_count;
-    strings_t columns;
+    strings_t columns, inputs;
     char fingerprint[17]; /* of all that the user gave: keys, values, firmware, RTL and pictures */
 } grid_t;
 

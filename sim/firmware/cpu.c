@@ -390,8 +390,16 @@ bool cpu_is_stack(const cpu_t *cpu, uintptr_t address)
     return false;
 }
 
+static bool is_asleep(const void *owner)
+{
+    const cpu_t *cpu = owner;
+    return !cpu->running && !cpu->pending && !cpu->ready_changed && !cpu->in_interrupt && !cpu->is_in_reset;
+}
+
 void cpu_run(cpu_t *cpu)
 {
+    cpu->sim->sched.is_cpu_asleep = is_asleep;
+    cpu->sim->sched.cpu = cpu;
     if (!cpu->on_stack) {
         cpu->on_stack = cpu->running = most_urgent(cpu);
         show_context(cpu);
@@ -401,6 +409,7 @@ void cpu_run(cpu_t *cpu)
     coroutine_switch(&cpu->outside, &cpu->on_stack->coroutine);
     guard_remove();
     the_cpu = NULL;
+    cpu->sim->sched.is_cpu_asleep = NULL;
 }
 
 sim_time_t cpu_busy_time(const cpu_t *cpu)

@@ -61,7 +61,18 @@ static bool decode_record(const char *digits, size_t length, uint8_t *record, te
     return problem->length == 0;
 }
 
-/* Blank lines and comments are skipped, and so is whatever follows the last record. */
+/* Whatever else follows the end record means nothing. */
+static bool ends_here(const char *rest, size_t line, text_t *problem)
+{
+    for (const char *at = rest; !problem->length && (at = strpbrk(at, "\r\n")); at++)
+        if (at[1] == ':' && strspn(at + 2, "0123456789ABCDEFabcdef") > 10)
+            text_add(problem,
+                     "records follow the end record in line %zu. If two files were joined, remove that line.",
+                     line);
+    return problem->length == 0;
+}
+
+/* Blank lines and comments are skipped. */
 static bool parse_hex(program_t *program, const char *at, text_t *problem)
 {
     text_t flaw = {0};
@@ -72,7 +83,7 @@ static bool parse_hex(program_t *program, const char *at, text_t *problem)
         size_t length = strcspn(at, " \t\r\n;\x1A");
         if (*at == ':' && decode_record(at + 1, length - 1, record, &flaw)) {
             if (record[3] == HEX_END)
-                return true;
+                return ends_here(at, line, problem);
             if (record[3] == HEX_DATA)
                 place(program, base + (unsigned)(record[1] << 8 | record[2]), record + 4, record[0], &flaw);
             else if (record[3] == HEX_SEGMENT || record[3] == HEX_LINEAR)
@@ -139,14 +150,28 @@ static bool is_text(const uint8_t *bytes, size_t length)
     return length >= LEAST_TEXT;
 }
 
+/* No 8051 program would begin as these do. */
+static const char *foreign_format(const char *text, size_t length)
+{
+    if (starts_with(text, "\x7F"
+                          "ELF"))
+        return "an ELF file";
+    if (length > 4 && starts_with(text, "CY") && (uint8_t)text[3] >> 4 == 0xB)
+        return "an image for the FX3";
+    return *text == 'S' && strspn(text + 1, "0123456789ABCDEF") >= 9 ? "in Motorola S-records" : NULL;
+}
+
 bool program_parse(program_t *program, const char *name, const text_t *contents, text_t *problem)
 {
     const char *text = text_string(contents) + (starts_with(text_string(contents), "\xEF\xBB\xBF") ? 3 : 0);
     const uint8_t *bytes = (const uint8_t *)text_string(contents);
     const char *first = text + strspn(text, " \t\r\n");
     bool ok = false;
-    if (has_extension(name, (const char *[]){".hex", ".ihx", ".ihex", ".h86", NULL}) ||
-        (*first == ':' && strspn(first + 1, "0123456789ABCDEFabcdef") >= 10))
+    const char *foreign = foreign_format(text_string(contents), contents->length);
+    if (foreign)
+        text_add(problem, "it is %s. Give Intel HEX, a C2 EEPROM file, or the 8051's raw bytes.", foreign);
+    else if (has_extension(name, (const char *[]){".hex", ".ihx", ".ihex", ".h86", NULL}) ||
+             (*first == ':' && strspn(first + 1, "0123456789ABCDEFabcdef") >= 10))
         ok = parse_hex(program, text, problem);
     else if (has_extension(name, (const char *[]){".iic", NULL}))
         ok = program_parse_eeprom(program, bytes, contents->length, problem);

@@ -265,8 +265,8 @@ static void on_plug(void *device, bool is_in, bool has_own_supply)
 
 void fx2_usb_follow_config(fx2_t *chip)
 {
-    static const usb_device_ops_t ops = {on_reset, on_setup,   on_status, on_in,  on_in_sent,
-                                         on_out,   on_suspend, NULL,      on_plug};
+    static const usb_device_ops_t ops = {on_reset, on_setup,   on_status, on_in,   on_in_sent,
+                                         on_out,   on_suspend, NULL,      on_plug, NULL};
     if (chip->is_powered && !(chip->memory[USBCS] & USBCS_DISCON)) {
         usb_link_attach(chip->parts.link, &ops, chip, USB_SPEED_HIGH);
     } else {

@@ -140,19 +140,33 @@ static usb_reply_t on_in(void *device, uint8_t address, usb_packet_t *packet)
     usb_reply_t reply = readiness(usb, endpoint, dma_can_read(socket) && !usb->is_locked_up);
     if (reply != USB_REPLY_OK)
         return reply;
-    packet->length = MIN(dma_room(socket), packet_size(usb, endpoint));
+    packet->length = MIN(dma_room(socket), packet->count * packet_size(usb, endpoint));
     if (packet->is_of_the_stream && endpoint->is_bulk &&
         packet->length < MIN(dma_room(socket), usb_bulk_packet_size(usb->speed)))
         ledger_note(&usb->dma->sim->ledger,
                     (clue_t){CLUE_SMALL_PACKETS, packet->length, usb_bulk_packet_size(usb->speed)});
     packet->bytes = dma_read(socket, packet->length, packet->is_of_the_stream ? packet->origins : NULL,
                              &packet->picture_bytes);
+    endpoint->sequence = (endpoint->sequence + packet->count - 1) % 32;
     note_packet(usb, endpoint, packet->length);
     packet->burst = endpoint->burst;
     packet->ends_burst = dma_room(socket) == 0 && !endpoint->burst_across_buffers;
     usb->sending_last = dma_room(socket) == 0;
     usb->on_wire = socket;
     return USB_REPLY_OK;
+}
+
+static unsigned plain_packets(void *device, uint8_t address, uint32_t size, unsigned *burst)
+{
+    fx3_usb_t *usb = device;
+    const fx3_endpoint_t *endpoint = fx3_usb_endpoint(usb, address);
+    const dma_socket_t *socket = socket_of(usb, address);
+    *burst = endpoint->burst;
+    if (!endpoint->enabled || endpoint->nak || endpoint->stalled || usb->is_locked_up ||
+        !dma_can_read(socket) || socket->buffer->filling || dma_room(socket) == 0 ||
+        size != packet_size(usb, endpoint) || size != usb_bulk_packet_size(usb->speed))
+        return 0;
+    return (dma_room(socket) - 1) / size;
 }
 
 static void on_in_sent(void *device, uint8_t address)
@@ -248,8 +262,8 @@ void fx3_usb_init(fx3_usb_t *usb, usb_link_t *link, dma_t *dma)
 
 void fx3_usb_connect(fx3_usb_t *usb, usb_speed_t best)
 {
-    static const usb_device_ops_t ops = {on_reset, on_setup,   on_status,        on_in,  on_in_sent,
-                                         on_out,   on_suspend, allows_low_power, on_plug};
+    static const usb_device_ops_t ops = {on_reset, on_setup,   on_status,        on_in,   on_in_sent,
+                                         on_out,   on_suspend, allows_low_power, on_plug, plain_packets};
     usb->offered = best;
     if (best != USB_SPEED_NONE) {
         usb_link_attach(usb->link, &ops, usb, best);

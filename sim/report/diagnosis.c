@@ -450,10 +450,16 @@ void diagnosis_finish(diagnosis_t *diagnosis)
     for (size_t i = 0; i < tally->counted; i++) {
         frame_record_t *frame = tally_counted_frame(tally, i);
         int32_t number = (int32_t)(tally->first_counted + i);
-        if (frame->fate == FATE_INTACT || frame->incident != NO_INCIDENT)
+        if (frame->fate >= FATE_INTACT)
             continue;
-        frame->loss_at = now(diagnosis);
-        charge(diagnosis, number, never_arrived(diagnosis, number));
+        if (frame->incident == NO_INCIDENT) {
+            frame->loss_at = now(diagnosis);
+            charge(diagnosis, number, never_arrived(diagnosis, number));
+        }
+        const incident_t *incident = &diagnosis->incidents[frame->incident];
+        if (diagnosis->rig->scenario->has_client && incident->kind == INCIDENT_HOST_STOPPED &&
+            incident->stop_reason == STOP_REQUESTED)
+            frame->fate = FATE_UNWANTED;
     }
 }
 

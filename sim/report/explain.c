@@ -380,6 +380,15 @@ static void transfer_failed(const subject_t *s)
         text_add(s->advice, "Look for where it stalls that endpoint, and why.");
         return;
     }
+    if (s->rig->scenario->has_client) {
+        s->finding->cause = CAUSE_FRAME_SIZE_MISMATCH;
+        text_add(s->message, "The camera sent a packet that did not fit the program's read.");
+        text_add(
+            s->advice,
+            "Make each read a multiple of the packet size, %u bytes, or as long as what the camera sends.",
+            stream->pipe.packet_size);
+        return;
+    }
     if (s->rig->host.u3v) {
         text_add(s->message, "The camera sent a packet that did not fit the host's read.");
         text_add(s->advice,

@@ -147,7 +147,7 @@ static void add_incident(findings_t *findings, const diagnosis_t *diagnosis, int
     const incident_t *incident = &diagnosis->incidents[index];
     for (size_t i = 0; i < tally->counted; i++) {
         const frame_record_t *frame = tally_counted_frame(tally, i);
-        if (frame->incident != index || frame->fate == FATE_INTACT)
+        if (frame->incident != index || frame->fate >= FATE_INTACT)
             continue;
         finding->frames++;
         too_early |= findings->provisional && !frame->judged && !tally_is_accounted_for(tally, frame);
@@ -161,6 +161,8 @@ static void add_incident(findings_t *findings, const diagnosis_t *diagnosis, int
         locate(finding, diagnosis, first);
     set_extent(finding, incident);
     explain_incident(finding, diagnosis, incident);
+    if (diagnosis->rig->scenario->has_client) /* it ignores most of the keys that a remedy sets */
+        strings_free(&finding->remedy);
     if (too_early) {
         text_free(&finding->advice);
         return;
@@ -181,7 +183,7 @@ void findings_from_incidents(findings_t *findings, const diagnosis_t *diagnosis)
     bool *told = must_alloc(diagnosis->incident_count, sizeof *told);
     for (size_t i = 0; i < diagnosis->tally->counted; i++) {
         const frame_record_t *frame = tally_counted_frame(diagnosis->tally, i);
-        if (frame->fate != FATE_INTACT && frame->incident != NO_INCIDENT && !told[frame->incident]) {
+        if (frame->fate < FATE_INTACT && frame->incident != NO_INCIDENT && !told[frame->incident]) {
             told[frame->incident] = true;
             add_incident(findings, diagnosis, frame->incident);
         }

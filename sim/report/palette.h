@@ -8,6 +8,7 @@ enum {
     COLOUR_INTACT = 0x2E9E6B,
     COLOUR_CORRUPT = 0xE8A020,
     COLOUR_LOST = 0xE0403A,
+    COLOUR_UNWANTED = 0x8A8F98,
     COLOUR_SILENCE = 0xE8A020,
     COLOUR_MISSING = 0x401418, /* where a picture has no bytes */
 };

@@ -43,10 +43,13 @@ void report_describe_outcome(const report_t *report, text_t *text)
     const totals_t *totals = &report->totals;
     if (report->tally->counted) {
         text_add(text, "%s of %s intact", show_count(totals->by_fate[FATE_INTACT]).text,
-                 show_count(report->tally->counted).text);
+                 show_count(report->tally->counted - totals->by_fate[FATE_UNWANTED]).text);
         for (fate_t fate = FATE_LOST; fate < FATE_INTACT; fate++)
             if (totals->by_fate[fate])
                 text_add(text, ", %s %s", show_count(totals->by_fate[fate]).text, fate_names[fate]);
+        if (totals->by_fate[FATE_UNWANTED])
+            text_add(text, ", and %s unwanted between streams",
+                     show_count(totals->by_fate[FATE_UNWANTED]).text);
         text_add(text, "; %s, ", show_frame_rate(totals->frames_per_s).text);
     }
     text_add(text, "%s", show_rate(totals->bytes_per_s).text);

@@ -6,7 +6,7 @@
 #define LUMA_GRID        8
 #define UNCOUNTED_FRAMES 64 /* as a rule; there can be more */
 
-const char *const fate_names[] = {"lost", "corrupt", "intact"};
+const char *const fate_names[] = {"lost", "corrupt", "intact", "unwanted"};
 
 void tally_init(tally_t *tally, rig_t *rig)
 {
@@ -176,6 +176,17 @@ void tally_forget_unfinished(tally_t *tally)
     }
 }
 
+static bool is_abandoned(const frame_record_t *frame, span_mark_t since)
+{
+    return frame->fate != FATE_INTACT && (frame->incident == NO_INCIDENT || frame->loss_at >= since.at);
+}
+
+void tally_excuse_abandoned(tally_t *tally, span_mark_t since)
+{
+    for (size_t i = tally->counted; i && is_abandoned(tally_counted_frame(tally, i - 1), since); i--)
+        tally_counted_frame(tally, i - 1)->fate = FATE_UNWANTED;
+}
+
 void tally_forget_abandoned(tally_t *tally, span_mark_t since)
 {
     if (tally->span_started && since.at > tally->start.at && since.at < tally->end.at)
@@ -183,7 +194,7 @@ void tally_forget_abandoned(tally_t *tally, span_mark_t since)
     sim_time_t end = tally->end.at;
     for (; tally->counted; tally->counted--) {
         const frame_record_t *frame = tally_counted_frame(tally, tally->counted - 1);
-        if (frame->fate == FATE_INTACT || (frame->incident != NO_INCIDENT && frame->loss_at < since.at))
+        if (frame->fate != FATE_UNWANTED && !is_abandoned(frame, since))
             break;
         end = frame->started_at;
     }
@@ -209,9 +220,14 @@ totals_t tally_totals(const tally_t *tally)
 {
     totals_t totals = {0};
     double latency_sum = 0;
+    sim_time_t pauses = 0;
     for (size_t i = 0; i < tally->counted; i++) {
         const frame_record_t *frame = tally_counted_frame(tally, i);
         totals.by_fate[frame->fate]++;
+        if (frame->fate == FATE_UNWANTED) {
+            pauses += mode_frame_time(tally_mode(tally, frame));
+            continue;
+        }
         totals.bytes_sent += tally_frame_bytes(tally, frame);
         totals.bytes_delivered += frame->delivered;
         if (frame->fate != FATE_INTACT)
@@ -225,9 +241,10 @@ totals_t tally_totals(const tally_t *tally)
     if (totals.an_intact_frame)
         totals.mean_latency = (sim_time_t)(latency_sum / (double)totals.by_fate[FATE_INTACT]);
     double seconds = time_seconds(tally->end.at - tally->start.at);
-    if (seconds > 0) {
-        totals.frames_per_s = (double)totals.by_fate[FATE_INTACT] / seconds;
-        totals.bytes_per_s = (double)(tally->end.stream_bytes - tally->start.stream_bytes) / seconds;
+    double streaming = seconds - time_seconds(pauses);
+    if (streaming > 0) {
+        totals.frames_per_s = (double)totals.by_fate[FATE_INTACT] / streaming;
+        totals.bytes_per_s = (double)(tally->end.stream_bytes - tally->start.stream_bytes) / streaming;
         totals.cpu_load = time_seconds(tally->end.cpu_busy - tally->start.cpu_busy) / seconds;
     }
     return totals;

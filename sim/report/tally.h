@@ -10,6 +10,7 @@ typedef enum {
     FATE_LOST, /* until the application gets any of it */
     FATE_CORRUPT,
     FATE_INTACT,
+    FATE_UNWANTED, /* an outside program had stopped the stream */
 } fate_t;
 
 extern const char *const fate_names[];
@@ -60,7 +61,7 @@ typedef struct {
 } tally_t;
 
 typedef struct {
-    uint64_t by_fate[3];
+    uint64_t by_fate[FATE_UNWANTED + 1];
     uint64_t bytes_sent, bytes_delivered;
     sim_time_t least_latency, mean_latency, most_latency;
     double frames_per_s, bytes_per_s, cpu_load;
@@ -85,6 +86,9 @@ void tally_forget_unfinished(tally_t *tally);
 
 /* The same after a client has ended the run, and for what was lost `since` it began to wind down. */
 void tally_forget_abandoned(tally_t *tally, span_mark_t since);
+
+/* For a client that starts again: what was lost `since` it began to wind down was not wanted. */
+void tally_excuse_abandoned(tally_t *tally, span_mark_t since);
 
 bool tally_is_settled(tally_t *tally);
 totals_t tally_totals(const tally_t *tally);

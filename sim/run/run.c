@@ -363,6 +363,9 @@ void run_report(run_t *run, report_t *report)
         findings_from_standstill(&report->findings, &run->diagnosis);
     if (finished && !run->options.setup_only && report->findings.count == 0)
         headroom_warn(&run->tally);
+    if (run->command_status)
+        strings_add(&report->failures, "the command should exit with 0, and exited with %d",
+                    run->command_status);
     report_build(report, finished, run->stood_still);
 }
 

@@ -26,6 +26,7 @@ typedef struct {
     sched_timer_t timeout, span_timer, drain_timer, interruption;
     sim_time_t host_last_paused;
     bool stood_still;
+    int command_status; /* of the program that `exec` ran */
     volatile bool interrupted;
     text_t bad_input; /* what turned out, once running, to be wrong with the scenario or an option */
 } run_t;

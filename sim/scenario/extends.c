@@ -45,8 +45,7 @@ static void mark_lines(cJSON *value, int base_number)
 /* Objects merge, and anything else replaces. Where null is no value of its own, it takes the key away. */
 static void lay_over(cJSON *below, cJSON *above)
 {
-    bool holds_values =
-        below->string && name_index((const char *[]){"expect", "ports", NULL}, below->string) >= 0;
+    bool holds_values = scenario_null_is_a_value_in(below);
     for (cJSON *member; (member = above->child);) {
         cJSON *old = cJSON_GetObjectItemCaseSensitive(below, member->string);
         cJSON_DetachItemViaPointer(above, member);

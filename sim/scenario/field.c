@@ -205,9 +205,13 @@ static bool read_quantity(const field_t *field, quantity_kind_t kind, double *va
     *value = 0;
     if (!field->json)
         return false;
-    if (number_of(field->json) == 0 ||
-        (cJSON_IsString(field->json) && quantity_parse(field->json->valuestring, kind, value)))
+    if (number_of(field->json) == 0)
         return true;
+    if (cJSON_IsString(field->json) && quantity_parse(field->json->valuestring, kind, value)) {
+        if (kind == QUANTITY_RATE && strchr(field->json->valuestring, 'b'))
+            field_warn(field, "the small b is read as bytes, not bits. Write B to say so.");
+        return true;
+    }
     const char *doubt = cJSON_IsString(field->json) ? quantity_doubt(field->json->valuestring) : NULL;
     if (doubt)
         field_fail(field, "\"%.60s\" is ambiguous: %s.", field->json->valuestring, doubt);

@@ -40,6 +40,11 @@ void scenario_put_member(cJSON *object, const char *key, cJSON *value)
     cJSON_AddItemToObject(object, key, value);
 }
 
+bool scenario_null_is_a_value_in(const cJSON *object)
+{
+    return object->string && name_index((const char *[]){"expect", "ports", NULL}, object->string) >= 0;
+}
+
 static void put(cJSON *parent, const char *key, cJSON *old, cJSON *value)
 {
     json_set_lines(value, LINE_OF_OVERRIDE);
@@ -77,7 +82,10 @@ static bool assign(cJSON *parent, const char *path, const char *value, unsigned 
     cJSON *child = cJSON_IsArray(parent) ? cJSON_GetArrayItem(parent, index)
                                          : cJSON_GetObjectItemCaseSensitive(parent, key);
     const char *rest = path[length] ? path + length + 1 : NULL;
-    if (!rest || !(cJSON_IsObject(child) || cJSON_IsArray(child))) {
+    if (!rest && strcmp(value, "null") == 0 && cJSON_IsObject(parent) &&
+        !scenario_null_is_a_value_in(parent)) {
+        cJSON_DeleteItemFromObjectCaseSensitive(parent, key);
+    } else if (!rest || !(cJSON_IsObject(child) || cJSON_IsArray(child))) {
         cJSON *made = !rest ? parse_value(value)
                       : json_index(rest, strcspn(rest, ".")) < 0 || name_index(keyed_by_number, key) >= 0
                           ? cJSON_CreateObject()
@@ -88,6 +96,30 @@ static bool assign(cJSON *parent, const char *path, const char *value, unsigned 
     }
     free(key);
     return !rest || assign(child, rest, value, depth + 1, problem);
+}
+
+/* The caller frees it. */
+static char *path_as_read(const char *path)
+{
+    text_t spelt = {0};
+    for (bool is_kept = false; *path; path += *path == '.') {
+        char *typed = must_format("%.*s", (int)strcspn(path, "."), path), *key = spelling_of_key(typed);
+        text_add(&spelt, "%s.", is_kept ? typed : key);
+        is_kept |= spelling_is_kept_below(&(cJSON){.string = key});
+        path += strlen(typed);
+        free(typed);
+        free(key);
+    }
+    return spelt.chars ? spelt.chars : must_copy("");
+}
+
+bool scenario_is_same_key(const char *one, const char *other)
+{
+    char *first = path_as_read(one), *second = path_as_read(other);
+    bool is_same = strcmp(first, second) == 0;
+    free(first);
+    free(second);
+    return is_same;
 }
 
 bool scenario_override(cJSON *root, const char *assignment, text_t *problem)

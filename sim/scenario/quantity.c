@@ -47,10 +47,10 @@ static unit_t unit_in(const char *text)
     return unit;
 }
 
-/* All in lower case, it is merely carelessly typed. */
+/* All in lower case, it is more likely to be carelessly typed. */
 static bool could_be_bits(unit_t unit)
 {
-    return ends_with(unit.text, "b/s") && isupper((uint8_t)*unit.text);
+    return (ends_with(unit.text, "b/s") && isupper((uint8_t)*unit.text)) || ends_with(unit.text, "b/S");
 }
 
 bool quantity_parse(const char *text, quantity_kind_t kind, double *value)

@@ -61,6 +61,16 @@ static void list_settings(const char *folder, strings_t *names)
     free(path);
 }
 
+/* Unlike 16,384, which C would take for one. */
+static bool is_list(const char *text)
+{
+    size_t first = strspn(text, "0123456789");
+    const char *rest = text + first;
+    while (*rest == ',' && strspn(rest + 1, "0123456789") == 3)
+        rest += 4;
+    return strchr(text, ',') && (*rest || first > 3);
+}
+
 static void read_define(firmware_config_t *firmware, const field_t *field, const strings_t *known)
 {
     const cJSON *json = field->json;
@@ -76,7 +86,7 @@ static void read_define(firmware_config_t *firmware, const field_t *field, const
         strings_add(&firmware->defines, "%s=%.15g", name, json->valuedouble);
     else if (cJSON_IsString(json) && quantity_parse(json->valuestring, QUANTITY_SIZE, &size))
         strings_add(&firmware->defines, "%s=%.0f", name, size);
-    else if (cJSON_IsString(json) && !strchr(json->valuestring, ',') && quantity_doubt(json->valuestring))
+    else if (cJSON_IsString(json) && !is_list(json->valuestring) && quantity_doubt(json->valuestring))
         field_fail(field, "\"%.60s\" is ambiguous: %s.", json->valuestring,
                    quantity_doubt(json->valuestring));
     else if (cJSON_IsString(json) && !strpbrk(json->valuestring, "\r\n"))

@@ -1,6 +1,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "core/files.h"
 #include "scenario/sections.h"
 
 #define MAX_RUN_SECONDS (30 * 86400.0)     /* well within what picoseconds in 64 bits can count */
@@ -87,6 +88,10 @@ static void leave_to_client(scenario_t *scenario, const field_t *root)
     read_run(scenario, &none);
     scenario->frames = 0;
     scenario->host.driver = DRIVER_CLIENT;
+    if (scenario->firmware.boot == BOOT_NONE) {
+        free(scenario->firmware.name);
+        scenario->firmware.name = must_copy("the client's firmware");
+    }
     scenario->expect = field_member(root, "run").json ? NULL : scenario->expect;
 }
 
@@ -102,6 +107,31 @@ bool scenario_read(scenario_t *scenario, text_t *error, text_t *warnings)
     if (scenario->has_client)
         leave_to_client(scenario, &root);
     return field_ok(&root);
+}
+
+void scenario_list_inputs(const scenario_t *scenario, strings_t *files)
+{
+    strings_t found = {0};
+    if (!scenario->firmware.is_builtin)
+        firmware_list_files(&scenario->firmware, &found);
+    if (scenario->sensor.picture.path)
+        strings_add(&found, "%s", scenario->sensor.picture.path);
+    for (size_t i = 0; i < scenario->rtl.count; i++)
+        for (size_t j = 0; j < scenario->rtl.entries[i].sources.count; j++)
+            strings_add(&found, "%s", scenario->rtl.entries[i].sources.items[j]);
+    for (size_t i = 0; i < found.count; i++)
+        if (!strings_contain(files, found.items[i]))
+            strings_add(files, "%s", found.items[i]);
+    strings_free(&found);
+}
+
+bool scenario_stands_in(const scenario_t *scenario, const char *path)
+{
+    const cJSON *bases = json_find(scenario->json, "extends");
+    for (const cJSON *base = bases ? bases->child : NULL; base; base = base->next)
+        if (is_same_file(path, base->valuestring))
+            return true;
+    return is_same_file(path, scenario->path);
 }
 
 void scenario_free(scenario_t *scenario)

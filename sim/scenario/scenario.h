@@ -82,4 +82,10 @@ bool scenario_load(scenario_t *scenario, const char *path, const strings_t *over
 /* Its two halves. The first gives a scenario nothing but its `path` and `json`. */
 bool scenario_parse(scenario_t *scenario, const char *path, const strings_t *overrides, text_t *error);
 bool scenario_read(scenario_t *scenario, text_t *error, text_t *warnings);
+bool scenario_is_same_key(const char *one, const char *other); /* two dotted paths, however they are spelt */
+
+/* Adds the user's firmware, RTL and picture files that are not listed yet. */
+void scenario_list_inputs(const scenario_t *scenario, strings_t *files);
+bool scenario_stands_in(const scenario_t *scenario, const char *path); /* its own file, or a base */
+
 void scenario_free(scenario_t *scenario);

@@ -11,6 +11,7 @@
 
 /* The JSON comes back even with an error, for the caller to delete. Its "extends" lists every base file. */
 cJSON *scenario_read_files(const char *path, text_t *warnings, text_t *error);
+bool scenario_null_is_a_value_in(const cJSON *object);
 void scenario_put_member(cJSON *object, const char *key, cJSON *value); /* and takes its rivals away */
 bool scenario_override(cJSON *root, const char *assignment, text_t *problem);
 void scenario_read_firmware(scenario_t *scenario, const field_t *field);

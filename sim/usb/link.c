@@ -80,6 +80,14 @@ static double rate_limit(const usb_link_t *link, const usb_pipe_t *pipe)
                                                 : MAX(host, link->device_ceiling);
 }
 
+static sim_time_t packet_time(const usb_link_t *link, const usb_pipe_t *pipe, const uint8_t *bytes,
+                              uint32_t length)
+{
+    sim_time_t time = wire_packet_time(link->speed, bytes, length);
+    double rate = rate_limit(link, pipe);
+    return rate > 0 ? MAX(time, seconds_to_time(length / rate)) : time;
+}
+
 /* Returns the time that the failed tries take. */
 static sim_time_t try_until_whole(usb_link_t *link, usb_pipe_t *pipe, sim_time_t duration)
 {
@@ -107,9 +115,7 @@ static sim_time_t gap_after(const usb_link_t *link, usb_pipe_t *pipe, const usb_
 static void carry_data(usb_link_t *link, usb_pipe_t *pipe, const usb_packet_t *packet)
 {
     usb_transfer_t *transfer = pipe->queue.first;
-    sim_time_t duration = wire_packet_time(link->speed, packet->bytes, packet->length), retries = 0;
-    if (packet->length && rate_limit(link, pipe) > 0)
-        duration = MAX(duration, seconds_to_time(packet->length / rate_limit(link, pipe)));
+    sim_time_t duration = packet_time(link, pipe, packet->bytes, packet->length), retries = 0;
     if (link->error_rate > 0 && pipe->stage)
         retries = try_until_whole(link, pipe, duration);
     hold_wire(link, pipe, duration + retries);
@@ -141,10 +147,55 @@ static void carry_data(usb_link_t *link, usb_pipe_t *pipe, const usb_packet_t *p
         pipe->control_stage = STAGE_STATUS;
 }
 
+static bool has_the_wire_to_itself(const usb_link_t *link, const usb_pipe_t *pipe)
+{
+    for (const usb_pipe_t *other = link->pipes; other; other = other->next)
+        if (other != pipe && other->asking.value && !other->refused)
+            return false;
+    return link->foreign_share <= 0 && link->error_rate <= 0;
+}
+
+/* The fast engine's short cut: the packets in the middle of a burst go as one, as far as nothing else happens
+ * meanwhile. Time moves on to the start of the next. */
+static void carry_plain_packets(usb_link_t *link, usb_pipe_t *pipe)
+{
+    sched_t *sched = &link->sim->sched;
+    sim_time_t span = sched_alone_until(sched) - sched->now,
+               each = packet_time(link, pipe, NULL, pipe->packet_size);
+    if (span <= each || !has_the_wire_to_itself(link, pipe))
+        return;
+    usb_transfer_t *transfer = pipe->queue.first;
+    unsigned burst = 0,
+             count = link->ops->plain_packets(link->device, pipe->endpoint, pipe->packet_size, &burst);
+    burst = MIN(burst, pipe->burst);
+    if (count == 0 || pipe->in_burst + 1 >= burst || transfer->size - transfer->length <= pipe->packet_size)
+        return;
+    count = MIN(count, burst - pipe->in_burst - 1);
+    count = MIN(count, (transfer->size - transfer->length - 1) / pipe->packet_size);
+    if (count * each >= span)
+        count = (unsigned)((span - 1) / each);
+
+    usb_packet_t packets = {.origins = &transfer->origins, .is_of_the_stream = true, .count = count};
+    link->ops->in(link->device, pipe->endpoint, &packets);
+    link->ops->in_sent(link->device, pipe->endpoint);
+    copy_in_pieces(transfer->bytes + transfer->length, packets.bytes, packets.length);
+    transfer->length += packets.length;
+    pipe->stage->in += packets.picture_bytes;
+    pipe->bytes += packets.length;
+    pipe->packets += count;
+    pipe->in_burst += count;
+    pipe->wire_time += count * each;
+    sched->now += count * each;
+}
+
 static void transact_in(usb_link_t *link, usb_pipe_t *pipe)
 {
+    if (pipe->in_burst && pipe->stage && !pipe->interval && link->ops->plain_packets &&
+        link->sim->engine == ENGINE_FAST)
+        carry_plain_packets(link, pipe);
     usb_transfer_t *transfer = pipe->queue.first;
-    usb_packet_t packet = {.origins = &transfer->origins, .is_of_the_stream = pipe->stage, .burst = 1};
+    usb_packet_t packet = {
+        .origins = &transfer->origins, .is_of_the_stream = pipe->stage, .count = 1, .burst = 1};
     usb_reply_t reply = link->ops->in(link->device, pipe->endpoint | USB_DIR_IN, &packet);
     if (reply != USB_REPLY_OK) {
         answer_without_data(link, pipe, reply);
@@ -453,9 +504,7 @@ double usb_pipe_ceiling(const usb_link_t *link, const usb_pipe_t *pipe)
 {
     if (pipe->interval)
         return pipe->per_interval * pipe->packet_size / time_seconds(pipe->interval);
-    sim_time_t packet = wire_packet_time(link->speed, NULL, pipe->packet_size);
-    if (rate_limit(link, pipe) > 0)
-        packet = MAX(packet, seconds_to_time(pipe->packet_size / rate_limit(link, pipe)));
+    sim_time_t packet = packet_time(link, pipe, NULL, pipe->packet_size);
     if (link->speed != USB_SPEED_SUPER)
         return wire_packets_in_a_microframe(packet, link->controller->transaction_gap) * pipe->packet_size /
                time_seconds(USB_BUS_INTERVAL);

@@ -13,6 +13,7 @@ typedef enum {
 typedef struct {
     origins_t *origins;    /* set by the link; the device appends the packet's origins */
     bool is_of_the_stream; /* set by the link; the ledger follows no other pipe */
+    unsigned count;        /* set by the link: 1, or up to as many as `plain_packets` offered */
     const uint8_t *bytes;
     uint32_t length;
     uint32_t picture_bytes;
@@ -33,4 +34,8 @@ typedef struct {
     bool (*allows_low_power)(
         void *device, unsigned state); /* U1 or U2. With none, the device wakes the link for its data */
     void (*plug)(void *device, bool is_in, bool has_own_supply);
+
+    /* How many of the stream's next packets are `size` long, lie in a row, and change nothing that depends on
+     * when they go. None of them may end a buffer. The fast engine then takes them in one `in`. */
+    unsigned (*plain_packets)(void *device, uint8_t endpoint, uint32_t size, unsigned *burst);
 } usb_device_ops_t;

@@ -30,7 +30,7 @@ static int32_t choose_frame(const publisher_t *publisher, int32_t arriving, bool
     const tally_t *tally = publisher->tally;
     int32_t newest = (int32_t)tally->frame_count - 1;
     for (size_t i = 0; finished && i < tally->counted; i++)
-        if (tally_counted_frame(tally, i)->fate != FATE_INTACT)
+        if (tally_counted_frame(tally, i)->fate < FATE_INTACT)
             return (int32_t)(tally->first_counted + i);
     if (finished && tally->counted)
         return (int32_t)(tally->first_counted + tally->counted - 1);

@@ -106,8 +106,9 @@ static void publish_frames(publisher_t *publisher, bool finished)
     frame_mark_t *marks = must_alloc(count, sizeof *marks);
     for (size_t i = 0; i < count; i++) {
         const frame_record_t *frame = tally_counted_frame(tally, first + i);
-        bool known = finished || frame->judged || tally_is_accounted_for(tally, frame);
-        mark_fate_t unknown = frame->incident == NO_INCIDENT ? MARK_ON_ITS_WAY : MARK_SPOILT;
+        bool is_wanted = frame->fate != FATE_UNWANTED;
+        bool known = is_wanted && (finished || frame->judged || tally_is_accounted_for(tally, frame));
+        mark_fate_t unknown = frame->incident == NO_INCIDENT || !is_wanted ? MARK_ON_ITS_WAY : MARK_SPOILT;
         marks[i] = (frame_mark_t){(uint32_t)(first + i), known ? (mark_fate_t)frame->fate : unknown,
                                   frame->started_at, frame->loss_at};
     }

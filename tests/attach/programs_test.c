@@ -92,7 +92,27 @@ Test(programs, libuvc_changes_the_brightness)
 
 Test(programs, libuvc_starts_and_stops_twice_with_its_own_threads)
 {
-    assert_status(camsim("exec " SCENARIOS "fx3/720p30.json -- " CLIENTS "libuvc_threads"), 0);
+    outcome_t outcome =
+        camsim("exec " SCENARIOS "fx3/720p30.json --report report.json -- " CLIENTS "libuvc_threads");
+    assert_status(outcome, 0);
+    cr_assert_str_eq(string_at(outcome.report, "result"), "pass", "%s", outcome.output);
+    assert_contains(outcome.output, " unwanted between streams");
+}
+
+Test(programs, libuvc_can_stop_a_stream_after_an_unplug)
+{
+    write_scenario("case.json",
+                   "'events': [ { 'at': { 'frame': 4, 'line': 300 }, 'do': 'unplug', 'for': '50 ms' } ]");
+    assert_status(camsim("exec case.json -- " CLIENTS "libuvc_threads"), 0);
+}
+
+Test(programs, a_command_that_fails_fails_the_report)
+{
+    outcome_t outcome = camsim("exec " SCENARIOS "fx3/720p30.json --report report.json -- false");
+    assert_status(outcome, 1);
+    cr_assert_str_eq(string_at(outcome.report, "result"), "fail");
+    assert_contains(outcome.output, "exited with 1");
+    assert_contains(camsim("exec " SCENARIOS "fx3/720p30.json lsusb -v").output, "after --");
 }
 
 Test(programs, a_stall_of_the_scenario_reaches_the_program_and_the_page_and_window_show_it)
@@ -160,9 +180,10 @@ Test(programs, arv_camera_test_streams_1080p_through_rtl)
 
 Test(programs, sigrok_uploads_fx2lafw_follows_the_renumeration_and_captures_the_bus)
 {
-    outcome_t outcome =
-        camsim("exec " SCENARIOS "fx2lp/empty-chip.json --report report.json -- sigrok-cli -d fx2lafw -C "
-               "D0,D1,D2,D3,D4,D5,D6,D7 -c samplerate=24m --samples 4000000 -O binary -o samples");
+    outcome_t outcome = camsim(
+        "exec " SCENARIOS
+        "fx2lp/empty-chip.json --set sensor.waits=false --report report.json -- sigrok-cli -d fx2lafw -C "
+        "D0,D1,D2,D3,D4,D5,D6,D7 -c samplerate=24m --samples 4000000 -O binary -o samples");
     assert_status(outcome, 0);
     assert_number(outcome, "host.detachments", 1);
     const text_t *samples = contents_of("samples");

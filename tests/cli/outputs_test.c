@@ -104,3 +104,16 @@ Test(outputs, an_interrupted_run_leaves_them_all_readable)
         cr_assert(!strstr(run_program((const char *[]){"ls", NULL}).output, ".part"));
     }
 }
+
+Test(outputs, none_replaces_a_base_or_a_picture)
+{
+    write_text("picture.raw", "12345678");
+    write_scenario("base.json", "'sensor': { 'width': 4, 'height': 1, 'picture': { 'raw': 'picture.raw' } }");
+    write_text("case.json", "{ \"extends\": \"base.json\" }");
+    for (const char *const *command = (const char *[]){"run --report", "sweep --vary seed=1,2 --csv", NULL};
+         *command; command++) {
+        assert_contains(camsim("%s base.json case.json", *command).output, "would overwrite a scenario");
+        assert_contains(camsim("%s picture.raw case.json", *command).output, "would overwrite an input");
+    }
+    cr_assert_str_eq(contents_of("picture.raw")->chars, "12345678");
+}

@@ -133,6 +133,7 @@ Test(sweep, bad_usage_is_refused_before_any_run)
         {"", "--vary"},
         {"--vary sensor.widht=1,2", "Did you mean \"width\""},
         {"--vary seed=1 --vary seed=2", "varied already"},
+        {"--vary sensor.lineClocks=4000 --vary Sensor.line_clocks=5000", "varied already"},
         {"--vary seed=1:2000 --vary run.frames=1:2000", "the limit is 1,000,000"},
         {"--vary seed=1 --column frames.los", "frames.lost"},
         {"--vary seed=1 --shard 3/2", "I/N"},

@@ -29,6 +29,11 @@ Test(image, a_damaged_one_is_refused_with_the_record_at_fault)
     assert_refused(run_image("a.hex", ":0200000080FE80\n\n:02001000EE\n", 0), "line 3", "not as long");
     assert_refused(run_image("a.hex", ":02000000G0FE80\n", 0), "line 1", "hexadecimal");
     assert_refused(run_image("a.hex", ":0200000080FE80\n", 0), "a.hex", "cut off");
+    assert_refused(run_image("a.hex", ":0200000080FE80\n:00000001FF\n:0100100000EF\n", 0), "line 2",
+                   "joined");
+    assert_refused(run_image("a.bin", "\177ELF\1\1\1", 0), "a.bin", "an ELF file");
+    assert_refused(run_image("a.img", "CY\x1C\xB0\1\2", 0), "a.img", "for the FX3");
+    assert_refused(run_image("a.s19", "S105000080FE7C\n", 0), "a.s19", "S-records");
     assert_refused(run_image("a.hex", ":0200000080FE80\n:023FFF000000C0\n:00000001FF\n", 0), "line 2",
                    "0x3FFF");
     assert_refused(run_image("a.hex", ":020000040001F9\n:0200000080FE80\n:00000001FF\n", 0), "line 2",

@@ -174,3 +174,20 @@ Test(forgiving, every_kind_of_png_gives_the_same_picture)
         free(image.rgb);
     }
 }
+
+Test(forgiving, null_on_the_command_line_takes_a_key_away)
+{
+    write_scenario("case.json", "'run': { 'frames': 1 }, 'expect': { 'frames.lost': 1 }");
+    assert_status(camsim("run case.json"), 1);
+    assert_status(camsim("run case.json --set expect=null"), 0);
+}
+
+Test(forgiving, a_rate_in_lower_case_is_taken_for_bytes_with_a_warning)
+{
+    write_scenario(
+        "case.json",
+        "'run': { 'frames': 2 }, 'events': [ { 'at': 0, 'do': 'host_rate_limit', 'rate': '100 mb/s' } ]");
+    outcome_t outcome = camsim("run case.json"); /* 100 Mbit/s would not carry 55 MB/s */
+    assert_status(outcome, 0);
+    assert_contains(outcome.output, "read as bytes, not bits");
+}

@@ -208,7 +208,14 @@ int connection_submit(request_t *request, const uint8_t *header, const void *dat
     int error = request->state != REQUEST_IDLE ? LIBUSB_ERROR_BUSY
                 : !device->camera->is_present  ? LIBUSB_ERROR_NO_DEVICE
                                                : 0;
-    if (!error) {
+    /* On a board, the last transfer's callback has run before the kernel notices an unplug. libuvc 0.0.6
+     * counts on that, so the news comes with the resubmitted transfer. */
+    bool fails_later = error == LIBUSB_ERROR_NO_DEVICE && request->sequence &&
+                       request->transfer->status != LIBUSB_TRANSFER_NO_DEVICE;
+    if (fails_later) {
+        request->transfer->actual_length = 0;
+        transfer_finish_locked(request, -ENODEV);
+    } else if (!error) {
         request->state = REQUEST_IN_FLIGHT;
         request->is_cancelled = false;
         request->context = device->context;
@@ -223,7 +230,7 @@ int connection_submit(request_t *request, const uint8_t *header, const void *dat
         transmit(table, table_length);
     }
     pthread_mutex_unlock(&write_lock);
-    return error;
+    return fails_later ? 0 : error;
 }
 
 static bool is_among(const request_t *candidate, const libusb_device_handle *handle, const request_t *request)

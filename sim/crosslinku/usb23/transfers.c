@@ -12,6 +12,11 @@ static uint32_t packet_size_of(const usb23_endpoint_t *endpoint)
     return endpoint->setting >> 3 & 0x7FF;
 }
 
+static unsigned burst_of(const usb23_endpoint_t *endpoint)
+{
+    return (endpoint->setting >> 22 & 0xF) + 1;
+}
+
 static uint32_t size_of(const usb23_trb_t *trb)
 {
     return trb->size & TRB_SIZE_MASK;
@@ -108,7 +113,7 @@ static bool gather_packet(usb23_t *usb, usb23_endpoint_t *endpoint, usb23_trb_t 
     struct {
         uint32_t address, length;
     } pieces[USB23_MAX_CHAIN];
-    uint32_t room = packet_size_of(endpoint), at = endpoint->trb, count = 0;
+    uint32_t room = packet->count * packet_size_of(endpoint), at = endpoint->trb, count = 0;
     for (uint32_t done = endpoint->done; trb; done = 0) {
         pieces[count].address = trb->address + done;
         pieces[count].length = MIN(size_of(trb) - MIN(done, size_of(trb)), room);
@@ -141,10 +146,26 @@ static usb_reply_t on_in(void *device, uint8_t address, usb_packet_t *packet)
     endpoint->parked = !gather_packet(usb, endpoint, trb, packet);
     if (endpoint->parked)
         return USB_REPLY_NOT_READY;
-    packet->burst = (endpoint->setting >> 22 & 0xF) + 1;
+    packet->burst = burst_of(endpoint);
     usb->sending.endpoint = endpoint;
     usb->sending.length = packet->length;
     return USB_REPLY_OK;
+}
+
+static unsigned plain_packets(void *device, uint8_t address, uint32_t size, unsigned *burst)
+{
+    usb23_t *usb = device;
+    unsigned number = 2U * (address & USB_ENDPOINT_NUMBER) + 1;
+    if (number >= USB23_ENDPOINTS || !(*usb23_register(usb, DALEPENA) >> number & 1))
+        return 0;
+    usb23_endpoint_t *endpoint = &usb->endpoints[number];
+    const usb23_trb_t *trb = current_trb(usb, endpoint);
+    if (!trb || endpoint->stalled || size != packet_size_of(endpoint) || endpoint->done >= size_of(trb))
+        return 0;
+    uint32_t offset = trb->address + endpoint->done - IEBM_DATA_BASE;
+    uint32_t settled = offset < IEBM_DATA_SIZE ? usb->bus.settled(usb->bus.owner, offset) : 0;
+    *burst = burst_of(endpoint);
+    return settled ? (MIN(settled, size_of(trb) - endpoint->done) - 1) / size : 0;
 }
 
 static void on_in_sent(void *device, uint8_t address)
@@ -153,7 +174,7 @@ static void on_in_sent(void *device, uint8_t address)
     usb23_t *usb = device;
     usb23_endpoint_t *endpoint = usb->sending.endpoint;
     usb->sending.endpoint = NULL;
-    bool is_full = endpoint && usb->sending.length == packet_size_of(endpoint), goes_on = endpoint;
+    bool is_full = endpoint && usb->sending.length >= packet_size_of(endpoint), goes_on = endpoint;
     for (uint32_t left = usb->sending.length; goes_on;) {
         usb23_trb_t *trb = current_trb(usb, endpoint);
         if (!trb)
@@ -274,8 +295,8 @@ static void on_plug(void *device, bool is_in, bool has_own_supply)
         usb23_device_event(usb, DEVICE_EVENT_DISCONNECT, 0);
 }
 
-const usb_device_ops_t usb23_device_ops = {on_reset, on_setup,   on_status, on_in,  on_in_sent,
-                                           on_out,   on_suspend, NULL,      on_plug};
+const usb_device_ops_t usb23_device_ops = {on_reset, on_setup,   on_status, on_in,   on_in_sent,
+                                           on_out,   on_suspend, NULL,      on_plug, plain_packets};
 
 void usb23_tell_link(usb23_t *usb, const usb23_endpoint_t *endpoint)
 {

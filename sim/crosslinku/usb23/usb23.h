@@ -20,6 +20,7 @@ typedef struct {
     uint8_t *shared_ram;
     /* Buffer memory, which it can only read. An offset is from IEBM_DATA_BASE. */
     const uint8_t *(*fetch)(void *owner, uint32_t offset, uint32_t length, usb_packet_t *packet);
+    uint32_t (*settled)(void *owner, uint32_t offset); /* bytes from there that read the same at any time */
     void (*sent)(void *owner, uint32_t offset);
     void (*on_interrupt)(void *owner, bool level);
     void *owner;

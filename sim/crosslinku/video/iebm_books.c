@@ -149,6 +149,15 @@ uint32_t iebm_books_fetch(iebm_books_t *books, uint32_t offset, uint32_t length,
     return picture;
 }
 
+uint32_t iebm_books_left_on_wire(const iebm_books_t *books, uint32_t offset)
+{
+    unsigned index = offset / IEBM_BUFFER_BYTES;
+    uint32_t start = offset % IEBM_BUFFER_BYTES, length = books->buffers[index].length;
+    bool is_on_wire = index != books->writer && index < books->ring->count &&
+                      books->ring->state[index].value == BUFFER_ON_WIRE;
+    return is_on_wire && start == books->buffers[index].fetched && start < length ? length - start : 0;
+}
+
 void iebm_books_sent(iebm_books_t *books, uint32_t offset)
 {
     unsigned index = offset / IEBM_BUFFER_BYTES;

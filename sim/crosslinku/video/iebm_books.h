@@ -30,4 +30,5 @@ void iebm_books_register(iebm_books_t *books, uint32_t address, uint32_t value);
 
 /* The USB controller reads within one buffer. The first returns picture bytes. */
 uint32_t iebm_books_fetch(iebm_books_t *books, uint32_t offset, uint32_t length, origins_t *to);
+uint32_t iebm_books_left_on_wire(const iebm_books_t *books, uint32_t offset); /* or 0 */
 void iebm_books_sent(iebm_books_t *books, uint32_t offset);

@@ -42,9 +42,12 @@ static uint32_t control_pins(const gpif_t *gpif)
 void gpif_read_bus(const gpif_t *gpif, uint8_t bytes[4])
 {
     origin_t word = raster_word(gpif->raster);
-    memset(bytes, 0, 4);
+    uint32_t value = 0;
     for (uint32_t i = 0; i < word.length; i++)
-        bytes[gpif_swaps_bytes(gpif) ? word.length - 1 - i : i] = gpif->raster->bytes[word.offset + i];
+        value |= (uint32_t)gpif->raster->bytes[word.offset + i] << 8 * i;
+    if (word.length && gpif_swaps_bytes(gpif))
+        value = __builtin_bswap32(value) >> 8 * (4 - word.length);
+    store_le32(bytes, value);
 }
 
 void gpif_compared_values(const gpif_t *gpif, uint32_t values[GPIF_COUNTERS])

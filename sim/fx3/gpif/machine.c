@@ -151,13 +151,16 @@ static void step_counter(gpif_t *gpif, unsigned id, uint32_t betas)
     }
 }
 
-static bool test(const gpif_t *gpif, unsigned side, uint32_t lambdas)
+/* Bit 0 for the left exit, bit 1 for the right. */
+static unsigned open_exits(const gpif_t *gpif, uint32_t lambdas)
 {
     const gpif_descriptor_t *current = gpif->current;
+    const uint16_t *functions = gpif->tables.functions;
     unsigned row = 0;
     for (unsigned i = 0; i < 4; i++)
         row |= (lambdas >> current->inputs[i] & 1) << i;
-    return gpif->tables.functions[current->functions[side]] >> row & 1;
+    return (functions[current->functions[0]] >> row & 1U) | (functions[current->functions[1]] >> row & 1U)
+                                                                << 1;
 }
 
 static void enter(gpif_t *gpif, unsigned state)
@@ -181,9 +184,9 @@ static bool take_exit(gpif_t *gpif, uint32_t lambdas)
 {
     const gpif_descriptor_t *current = gpif->current;
     bool may_leave = !current || gpif->age >= current->repeat;
-    unsigned side = current && !test(gpif, 0, lambdas);
+    unsigned open = current ? open_exits(gpif, lambdas) : 1, side = !(open & 1);
     const gpif_descriptor_t *next = &gpif->exits[gpif_slot_of_state(gpif, lambdas)][side];
-    bool leaves = may_leave && (side == 0 || test(gpif, 1, lambdas));
+    bool leaves = may_leave && open;
     if (leaves && !next->valid)
         report_error(gpif, ERROR_INVALID_STATE);
     if (!leaves || !next->valid) {
@@ -233,7 +236,7 @@ static void sample(gpif_t *gpif)
         gpif->latch_origin.length = seen;
     }
     gpif_read_bus(gpif, gpif->latch);
-    memset(gpif->latch + gpif->latch_origin.length, 0, sizeof gpif->latch - gpif->latch_origin.length);
+    store_le32(gpif->latch, load_le32(gpif->latch) & UINT32_MAX >> 8 * (4 - gpif->latch_origin.length));
     if (gpif_swaps_bytes(gpif))
         ledger_note(&gpif->sim->ledger, (clue_t){CLUE_BYTE_ORDER, .actual = !gpif->wiring.is_big_endian});
 }

@@ -70,7 +70,7 @@ static void on_host_frame(void *owner, int32_t number, const host_frame_t *recei
     const tally_t *tally = gallery->tally;
     const frame_record_t *frame = &tally->frames[number];
     exhibit_t *exhibit =
-        tally_is_counted(tally, number) && frame->fate != FATE_INTACT ? exhibit_for(gallery, number) : NULL;
+        tally_is_counted(tally, number) && frame->fate < FATE_INTACT ? exhibit_for(gallery, number) : NULL;
     if (!exhibit || (exhibit->expected.rgb &&
                      !is_better_piece(received->length, delivered, exhibit->length, exhibit->delivered)))
         return;

@@ -14,8 +14,10 @@ enum {
     DIGIT_WIDTH = 7,
 };
 
-static const uint32_t fate_colours[] = {
-    [FATE_LOST] = COLOUR_LOST, [FATE_CORRUPT] = COLOUR_CORRUPT, [FATE_INTACT] = COLOUR_INTACT};
+static const uint32_t fate_colours[] = {[FATE_LOST] = COLOUR_LOST,
+                                        [FATE_CORRUPT] = COLOUR_CORRUPT,
+                                        [FATE_INTACT] = COLOUR_INTACT,
+                                        [FATE_UNWANTED] = COLOUR_UNWANTED};
 
 /* Frames too narrow to see share a cell, which shows the worst of them. */
 static void write_strip(const tally_t *tally, time_window_t window, FILE *out)
@@ -23,7 +25,7 @@ static void write_strip(const tally_t *tally, time_window_t window, FILE *out)
     svg_label(out, MARKS_HEIGHT + 15, "Frames");
     for (size_t first = 0, next = 0; first < tally->counted; first = next) {
         double left = svg_x(window, tally_counted_frame(tally, first)->started_at), right;
-        fate_t worst = FATE_INTACT;
+        fate_t worst = FATE_UNWANTED;
         do {
             const frame_record_t *frame = tally_counted_frame(tally, next++);
             worst = MIN(worst, frame->fate);
