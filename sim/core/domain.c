@@ -90,6 +90,7 @@ void domain_sync_all(sim_t *sim)
 void domain_disturb(domain_t *domain)
 {
     domain_sync(domain);
+    domain->disturbances++;
     if (domain->busy || domain->next_edge == domain->tick_edge)
         return;
     domain->tick_edge = domain->next_edge;

@@ -25,7 +25,8 @@ typedef struct domain {
     uint64_t next_edge;      /* the first that the model has not seen */
     uint64_t tick_edge;      /* the next that needs a tick */
     clock_cursor_t cursor;   /* at the edge whose time was asked for last */
-    bool busy;               /* inside the model, which is then up to date by definition */
+    uint64_t disturbances;
+    bool busy; /* inside the model, which is then up to date by definition */
     sched_timer_t timer;
 } domain_t;
 

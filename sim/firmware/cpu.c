@@ -196,7 +196,11 @@ void __sanitizer_cov_trace_pc(void) // NOLINT(bugprone-reserved-identifier)
     cpu->place->address = (uintptr_t)__builtin_return_address(0) - 1;
     cpu->place->call = NULL;
     cpu->place->spun += cpu->block_time;
-    cpu_spend_time(cpu, cpu->block_time);
+    sched_t *sched = &cpu->sim->sched;
+    if (cpu->pending || cpu->ready_changed || sched_next(sched) <= sched->now + cpu->block_time)
+        cpu_spend_time(cpu, cpu->block_time);
+    else
+        sched->now += cpu->block_time;
 }
 
 /* The firmware's glue calls this before each load or store that falls among the registers. */

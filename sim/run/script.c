@@ -41,7 +41,7 @@ static void set_condition(rig_t *rig, condition_t which, double value)
         rig->sensor.faults.drift = value;
         break;
     case CONDITION_JITTER:
-        rig->sensor.faults.jitter = (sim_time_t)value;
+        sensor_faults_to_change(&rig->sensor)->jitter = (sim_time_t)value;
         break;
     case CONDITION_SENSOR_HALT:
         sensor_halt(&rig->sensor, value != 0);
@@ -111,10 +111,10 @@ static void carry_out(script_t *script, const scenario_event_t *event)
         rig->scenario->platform->type_on_uart(rig->board, event->text);
         break;
     case ACTION_LINE_CHANGE:
-        rig->sensor.faults.line_change = (int32_t)event->value;
+        sensor_faults_to_change(&rig->sensor)->line_change = (int32_t)event->value;
         break;
     case ACTION_FRAME_CHANGE:
-        rig->sensor.faults.frame_change = (int32_t)event->value;
+        sensor_faults_to_change(&rig->sensor)->frame_change = (int32_t)event->value;
         break;
     case ACTION_CPU_STEAL:
         cpu_steal(rig->cpu, duration_of(script, event));

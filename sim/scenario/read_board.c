@@ -102,7 +102,7 @@ static void read_wiring(board_config_t *board, const platform_t *platform, const
         bool is_list = cJSON_IsArray(pins.json);
         size_t index = 0;
         board->given_nets |= pins.json ? 1U << net : 0;
-        for (const cJSON *json = is_list ? pins.json->child : pins.json; json;
+        for (const cJSON *json = is_list && pins.json ? pins.json->child : pins.json; json;
              json = is_list ? json->next : NULL) {
             field_t pin = is_list ? field_child(&pins, json, index++) : pins;
             board->nets[net] |= 1ULL << field_choice(&pin, NULL, platform->pin_names, 0);

@@ -4,12 +4,14 @@
 #ifdef __x86_64__
 
 #include <immintrin.h>
+#include <string.h>
 
 #define VECTOR __attribute__((target("avx2,pclmul")))
 
 enum {
     BLOCK = 16,
     STRIDE = 4 * BLOCK,
+    LONG_PACKET = 4 * STRIDE,
     OVERRUN = 8, /* pixels that must follow a step, as its 16-byte loads and stores reach past its own 20 */
 };
 
@@ -38,6 +40,22 @@ VECTOR static __m128i load(const uint8_t *bytes)
     return _mm_loadu_si128((const __m128i *)bytes);
 }
 
+/* Two blocks an instruction, where the processor can. Returns how far it got. */
+__attribute__((target("avx2,vpclmulqdq"))) static size_t fold_in_pairs(__m128i sums[4], __m128i by_stride,
+                                                                       const uint8_t *bytes, size_t length)
+{
+    __m256i factors = _mm256_broadcastsi128_si256(by_stride),
+            pairs[2] = {_mm256_set_m128i(sums[1], sums[0]), _mm256_set_m128i(sums[3], sums[2])};
+    size_t done = STRIDE;
+    for (; done + STRIDE <= length; done += STRIDE)
+        for (size_t i = 0; i < 2; i++)
+            pairs[i] = _mm256_clmulepi64_epi128(pairs[i], factors, 0x00) ^
+                       _mm256_clmulepi64_epi128(pairs[i], factors, 0x11) ^
+                       _mm256_loadu_si256((const __m256i *)(bytes + done) + i);
+    memcpy(sums, pairs, sizeof pairs);
+    return done;
+}
+
 VECTOR static uint16_t crc(const uint8_t *bytes, size_t length)
 {
     static __m128i by_block, by_stride;
@@ -49,7 +67,9 @@ VECTOR static uint16_t crc(const uint8_t *bytes, size_t length)
     }
     __m128i sums[4] = {load(bytes) ^ _mm_cvtsi32_si128(CSI2_CRC_START), load(bytes + 16), load(bytes + 32),
                        load(bytes + 48)};
-    size_t done = STRIDE;
+    size_t done = length >= LONG_PACKET && __builtin_cpu_supports("vpclmulqdq")
+                      ? fold_in_pairs(sums, by_stride, bytes, length)
+                      : STRIDE;
     for (; done + STRIDE <= length; done += STRIDE)
         for (size_t i = 0; i < 4; i++)
             sums[i] = fold(sums[i], by_stride, load(bytes + done + i * BLOCK));

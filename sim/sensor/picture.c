@@ -149,10 +149,12 @@ static uint8_t *draw(const picture_t *picture, const image_shape_t *shape)
             scale_png_line(&picture->png, &scene, row % scene.height, rgb);
         else
             draw_pattern_line(picture->config, scene.width, row, rgb);
-        for (uint32_t x = 0; x < shape->width; x++) /* the scene repeats, so an offset wraps round */
+        bool is_whole = shape->columns == SAMPLING_ALL && shape->left == 0 && shape->width <= scene.width;
+        for (uint32_t x = 0; !is_whole && x < shape->width;
+             x++) /* the scene repeats, so an offset wraps round */
             memcpy(seen + (size_t)x * 3,
                    rgb + (size_t)((sampled(shape->columns, x) + shape->left) % scene.width) * 3, 3);
-        pixel_encode_line(shape, y, seen, bytes + y * stride);
+        pixel_encode_line(shape, y, is_whole ? rgb : seen, bytes + y * stride);
     }
     free(seen);
     free(rgb);

@@ -152,3 +152,30 @@ void raster_next_run(raster_t *raster)
         run_surplus(raster, mode_active_clocks(mode));
     }
 }
+
+uint64_t raster_clocks_of_lines(const raster_t *raster, uint32_t count)
+{
+    return raster->run_left + mode_line_start(&raster->mode, raster->next_line + count) - raster->run_end;
+}
+
+uint32_t raster_lines_within(const raster_t *raster, uint64_t clocks)
+{
+    uint32_t count =
+        clocks > raster->run_left ? (uint32_t)((clocks - raster->run_left) / raster->mode.line_clocks) : 0;
+    while (count && raster_clocks_of_lines(raster, count) > clocks) /* some blankings are a row longer */
+        count--;
+    return count;
+}
+
+origin_t raster_skip_lines(raster_t *raster, uint32_t count)
+{
+    uint32_t line_bytes = image_line_bytes(&raster->mode.shape);
+    origin_t bytes = {raster->frame, raster->next_line * line_bytes, count * line_bytes};
+    raster->next_line += count;
+    raster->offset = bytes.offset + bytes.length - raster->mode.bus_bytes;
+    raster->cut_bytes = 0;
+    raster->run_end = mode_line_start(&raster->mode, raster->next_line);
+    raster->run_left = 0;
+    signal_set(&raster->line, raster->next_line - 1);
+    return bytes;
+}

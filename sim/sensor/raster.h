@@ -40,6 +40,18 @@ void raster_stop(raster_t *raster);
 void raster_set_pins(raster_t *raster, bool frame_valid, bool line_valid);
 void raster_next_run(raster_t *raster);
 
+static inline bool raster_is_regular(const raster_t *raster)
+{
+    const sensor_faults_t *faults = raster->faults;
+    return raster->running && !raster->is_held &&
+           (!faults || !(faults->jitter || faults->line_change || faults->frame_change));
+}
+
+/* From the blanking between two lines of a regular frame to the last clock before a later line. */
+uint64_t raster_clocks_of_lines(const raster_t *raster, uint32_t count);
+uint32_t raster_lines_within(const raster_t *raster, uint64_t clocks);
+origin_t raster_skip_lines(raster_t *raster, uint32_t count);
+
 /* Puts the next clock's values on the pins. Returns whether a line or a blanking began. */
 static inline bool raster_tick(raster_t *raster)
 {

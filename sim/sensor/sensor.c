@@ -183,6 +183,13 @@ void sensor_see_gpio(sensor_t *sensor, unsigned pin, bool level)
     start_if_chosen(sensor);
 }
 
+sensor_faults_t *sensor_faults_to_change(sensor_t *sensor)
+{
+    if (sensor->domain)
+        domain_disturb(sensor->domain);
+    return &sensor->faults;
+}
+
 void sensor_halt(sensor_t *sensor, bool is_halted)
 {
     if (is_halted == sensor->faults.is_halted)

@@ -101,7 +101,8 @@ void sensor_sample_with(sensor_t *sensor, uint32_t hz);
 
 void sensor_set_reset(sensor_t *sensor, bool asserted);
 void sensor_see_gpio(sensor_t *sensor, unsigned pin, bool level);
-void sensor_halt(sensor_t *sensor, bool is_halted); /* with its clock, wherever it is */
+sensor_faults_t *sensor_faults_to_change(sensor_t *sensor); /* from the next clock on */
+void sensor_halt(sensor_t *sensor, bool is_halted);         /* with its clock, wherever it is */
 void sensor_set_gated(sensor_t *sensor, bool is_gated);
 
 /* For a source that keeps its own time. Returns the index of the picture; the frame is `raster.frame`. */

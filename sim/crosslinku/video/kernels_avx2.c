@@ -50,15 +50,15 @@ VECTOR static inline colours_t debayer(const uint16_t *above, const uint16_t *ro
                        _mm256_blend_epi16(diagonal, upright, ODD_PIXELS)};
 }
 
-/* For each pair of pixels: the first one's sample times `first`, plus the second one's times `second`. */
+/* For each pair of samples: the first times `first`, plus the second times `second`. */
 VECTOR static __m256i times(__m256i samples, int first, int second)
 {
     return _mm256_madd_epi16(samples, _mm256_set1_epi32((int)((uint16_t)first | (uint32_t)second << 16)));
 }
 
-VECTOR static __m256i sum(__m256i red, __m256i green, __m256i blue, int offset)
+VECTOR static __m256i sum(__m256i red_and_green, __m256i blue, int offset)
 {
-    return _mm256_add_epi32(_mm256_add_epi32(red, green), _mm256_add_epi32(blue, _mm256_set1_epi32(offset)));
+    return _mm256_add_epi32(red_and_green, _mm256_add_epi32(blue, _mm256_set1_epi32(offset)));
 }
 
 VECTOR static void bayer_to_yuv(const uint16_t *above, const uint16_t *row, const uint16_t *below,
@@ -66,14 +66,14 @@ VECTOR static void bayer_to_yuv(const uint16_t *above, const uint16_t *row, cons
 {
     for (size_t x = 0; x < width; x += STEP) {
         colours_t c = debayer(above + x, row + x, below + x, odd_row);
-        __m256i even =
-            sum(times(c.red, Y_RED, 0), times(c.green, Y_GREEN, 0), times(c.blue, Y_BLUE, 0), Y_OFFSET);
-        __m256i odd =
-            sum(times(c.red, 0, Y_RED), times(c.green, 0, Y_GREEN), times(c.blue, 0, Y_BLUE), Y_OFFSET);
-        __m256i u = sum(times(c.red, U_RED, U_RED), times(c.green, U_GREEN, U_GREEN),
-                        times(c.blue, U_BLUE, U_BLUE), C_OFFSET);
-        __m256i v = sum(times(c.red, V_RED, V_RED), times(c.green, V_GREEN, V_GREEN),
-                        times(c.blue, V_BLUE, V_BLUE), C_OFFSET);
+        /* A pixel's red beside its green, so that one multiplication takes both. */
+        __m256i first = _mm256_blend_epi16(c.red, _mm256_slli_epi32(c.green, 16), ODD_PIXELS);
+        __m256i second = _mm256_blend_epi16(_mm256_srli_epi32(c.red, 16), c.green, ODD_PIXELS);
+        __m256i both = _mm256_add_epi16(first, second);
+        __m256i even = sum(times(first, Y_RED, Y_GREEN), times(c.blue, Y_BLUE, 0), Y_OFFSET);
+        __m256i odd = sum(times(second, Y_RED, Y_GREEN), times(c.blue, 0, Y_BLUE), Y_OFFSET);
+        __m256i u = sum(times(both, U_RED, U_GREEN), times(c.blue, U_BLUE, U_BLUE), C_OFFSET);
+        __m256i v = sum(times(both, V_RED, V_GREEN), times(c.blue, V_BLUE, V_BLUE), C_OFFSET);
         store(line_samples(&planes->luma) + x,
               _mm256_blend_epi16(_mm256_srli_epi32(even, 15), _mm256_slli_epi32(odd, 1), ODD_PIXELS));
         store(line_samples(&planes->chroma) + x, _mm256_blend_epi16(_mm256_srli_epi32(u, 16), v, ODD_PIXELS));

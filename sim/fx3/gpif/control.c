@@ -30,7 +30,7 @@ void gpif_init(gpif_t *gpif, sim_t *sim, raster_t *raster, dma_t *dma)
                      .latch_origin = origin_none(0),
                      .switch_from = GPIF_NO_STATE,
                      .end_state = GPIF_NO_STATE};
-    domain_init(&gpif->domain, sim, &gpif_clocking, gpif);
+    domain_init(&gpif->domain, sim, &gpif_clocking_by_lines, gpif);
     stage_init(&gpif->stage, "gpif", picture_bytes_in_latch, gpif);
     signal_init(&gpif->shown_state, &sim->trace, "gpif", "state", 9);
     signal_set(&gpif->shown_state, GPIF_NO_STATE);
@@ -64,6 +64,7 @@ const char *gpif_unmodelled(const gpif_tables_t *tables)
 void gpif_set_counter(gpif_t *gpif, gpif_counter_id_t counter, const gpif_counter_config_t *config)
 {
     domain_disturb(&gpif->domain);
+    gpif->settings++;
     gpif_set_counter_config(gpif->tables.registers, counter, config);
     gpif->counters[counter].config = *config;
     gpif->counters[counter].count = config->reset;
@@ -116,6 +117,7 @@ uint32_t gpif_read_register(const gpif_t *gpif, unsigned index)
 void gpif_write_register(gpif_t *gpif, unsigned index, uint32_t value)
 {
     domain_disturb(&gpif->domain);
+    gpif->settings++;
     gpif->tables.registers[index] = value;
     gpif->bus_bytes = gpif_bus_bytes(gpif->tables.registers);
     for (gpif_counter_id_t id = 0; id < GPIF_COUNTERS; id++)

@@ -22,6 +22,7 @@ static void interrupt(gpif_t *gpif, uint32_t bit)
 
 static void report_error(gpif_t *gpif, unsigned error)
 {
+    gpif->upsets++;
     if (gpif->errors_armed) {
         gpif->errors_armed = false;
         gpif->error = (uint16_t)error;
@@ -212,11 +213,6 @@ static bool take_exit(gpif_t *gpif, uint32_t lambdas)
     return same && gpif->current;
 }
 
-static bool widths_agree(const gpif_t *gpif)
-{
-    return gpif->raster->mode.bus_bytes == gpif->bus_bytes && gpif->bus_bytes <= gpif->connected_bytes;
-}
-
 static void sample(gpif_t *gpif)
 {
     origin_t word = raster_word(gpif->raster);
@@ -226,7 +222,7 @@ static void sample(gpif_t *gpif)
     gpif->latch_origin = word;
     if (word.length == 0)
         return;
-    if (!widths_agree(gpif)) {
+    if (!gpif_widths_agree(gpif)) {
         uint32_t lanes = MIN(gpif->bus_bytes, gpif->connected_bytes), seen = MIN(word.length, lanes);
         uint32_t claimed = lanes == word.length ? gpif->bus_bytes : lanes;
         ledger_note(&gpif->sim->ledger,
@@ -326,9 +322,8 @@ static bool tick_with_source(gpif_t *gpif)
     return repeats;
 }
 
-static void tick(void *model)
+void gpif_tick(gpif_t *gpif)
 {
-    gpif_t *gpif = model;
     gpif->quiet = gpif->wiring.is_on_demand ? tick_on_demand(gpif) : tick_with_source(gpif);
     /* The fast engine never sees the values in between, so neither engine traces them. */
     for (unsigned id = 0; !gpif->quiet && id < GPIF_COUNTERS; id++)
@@ -360,9 +355,8 @@ static uint64_t clocks_short_of_a_flag(const gpif_t *gpif, const dma_socket_t *s
 
 /* Stops short of the clock on which a counter reaches its limit, a flag changes or a buffer fills: ticks must
  * see those. */
-static uint64_t quiet_clocks(void *model)
+uint64_t gpif_quiet_clocks(const gpif_t *gpif)
 {
-    const gpif_t *gpif = model;
     uint64_t clocks = gpif->quiet ? quiet_clocks_of_source(gpif) : 0;
     if (clocks == 0 || !gpif->running)
         return clocks;
@@ -370,7 +364,7 @@ static uint64_t quiet_clocks(void *model)
     bool compares_data = gpif->tables.registers[GPIF_CONFIG] >> COUNTER_DATA & 1;
     if (gpif_lambdas(gpif, gpif->betas) != gpif->lambdas ||
         (raster_word(gpif->raster).length &&
-         (compares_data || (sampling && (!widths_agree(gpif) || gpif_swaps_bytes(gpif))))))
+         (compares_data || (sampling && (!gpif_widths_agree(gpif) || gpif_swaps_bytes(gpif))))))
         return 0;
     for (unsigned id = 0; id < GPIF_COUNTERS; id++) {
         const gpif_counter_t *counter = &gpif->counters[id];
@@ -442,9 +436,8 @@ static void advance_with_source(gpif_t *gpif, uint64_t clocks)
     }
 }
 
-static void advance(void *model, uint64_t clocks)
+void gpif_advance(gpif_t *gpif, uint64_t clocks)
 {
-    gpif_t *gpif = model;
     gpif->words_in_a_row += gpif->running && gpif->betas & BETA_PUSH ? clocks : 0;
     if (gpif->wiring.is_on_demand)
         advance_on_demand(gpif, clocks);
@@ -454,5 +447,3 @@ static void advance(void *model, uint64_t clocks)
         if (is_counting(gpif, id))
             gpif->counters[id].count = counted(&gpif->counters[id], clocks);
 }
-
-const domain_ops_t gpif_clocking = {tick, quiet_clocks, advance};

@@ -7,7 +7,7 @@
 #pragma once
 
 #include "fx3/dma.h"
-#include "fx3/gpif/tables.h"
+#include "fx3/gpif/lines.h"
 #include "sensor/fifo_master.h"
 
 #define GPIF_PIN_LV     11
@@ -75,6 +75,10 @@ typedef struct {
 
     dma_socket_t *last_written;
     bool last_write_filled, stored_picture;
+
+    uint32_t settings; /* counts the CPU's changes to the tables */
+    uint64_t upsets;   /* errors, whether or not they were reported */
+    gpif_lines_t lines;
 } gpif_t;
 
 /* Shared by the model's files. */
@@ -96,7 +100,14 @@ static inline bool gpif_swaps_bytes(const gpif_t *gpif)
            gpif->wiring.is_big_endian != !!(gpif->tables.registers[GPIF_CONFIG] & CONFIG_BIG_ENDIAN);
 }
 
-extern const domain_ops_t gpif_clocking;
+static inline bool gpif_widths_agree(const gpif_t *gpif)
+{
+    return gpif->raster->mode.bus_bytes == gpif->bus_bytes && gpif->bus_bytes <= gpif->connected_bytes;
+}
+
+void gpif_tick(gpif_t *gpif);
+uint64_t gpif_quiet_clocks(const gpif_t *gpif);
+void gpif_advance(gpif_t *gpif, uint64_t clocks);
 void gpif_jump(gpif_t *gpif, unsigned state, uint8_t alphas);
 
 void gpif_init(gpif_t *gpif, sim_t *sim, raster_t *raster, dma_t *dma);

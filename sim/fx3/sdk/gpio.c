@@ -208,6 +208,7 @@ static void watch_if_sync_pin(unsigned pin)
     const unsigned *gpios[] = {&sensor->config->fv_gpio, &sensor->config->lv_gpio};
     for (size_t i = 0; i < COUNT_OF(gpios); i++) {
         if (pin == *gpios[i] && !sdk->sync_watchers[i].changed) {
+            domain_disturb(&sdk->gpif->domain);
             sdk->sync_watchers[i] = (watcher_t){.changed = on_sync_pin, .owner = (void *)gpios[i]};
             signal_watch(i ? &sensor->raster.lv : &sensor->raster.fv, &sdk->sync_watchers[i]);
         }
