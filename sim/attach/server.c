@@ -5,13 +5,14 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
-#define TICK           (250 * TIME_US)
-#define IDLE_TICK      (2 * TIME_MS)
-#define MOST_LAG       0.002 /* seconds of real time, as are the rest. More is not made up for */
-#define STARVED_GRACE  0.1   /* for the stream's next transfer, before time goes on for another request */
-#define LINGER         3.0   /* for the next client, after the last has gone */
-#define LONGEST_POLL   0.1
-#define FIXED_POLL_FDS 2
+#define TICK             (250 * TIME_US)
+#define IDLE_TICK        (2 * TIME_MS)
+#define MOST_LAG         0.002 /* seconds of real time, as are the rest. More is not made up for */
+#define STARVED_GRACE    0.1   /* for the stream's next transfer, before time goes on for another request */
+#define FIRST_READ_GRACE 1.0
+#define LINGER           3.0 /* for the next client, after the last has gone */
+#define LONGEST_POLL     0.1
+#define FIXED_POLL_FDS   2
 
 static sched_t *sched_of(const server_t *server)
 {
@@ -61,16 +62,32 @@ static void exchange(server_t *server, double seconds)
     watch_for_desertion(server);
 }
 
+/* A program may start the camera before its reading thread has had a turn. */
+static bool awaits_first_read(const server_t *server)
+{
+    return !server->is_streaming && server->may_have_started && server->run->rig.ring.used.value &&
+           !server->awaited;
+}
+
+static void on_ring_change(void *server, const signal_t *used)
+{
+    (void)used;
+    if (awaits_first_read(server))
+        server_wake(server);
+}
+
 /* The client has yet to ask for the stream's next bytes. */
 static bool must_wait_for_client(server_t *server)
 {
     const stream_t *stream = &server->host->stream;
-    if (server->options.is_realtime || !server->is_streaming || stream->pipe.queue.first ||
-        stream->finished.first) {
+    bool is_starved = server->is_streaming && !stream->pipe.queue.first && !stream->finished.first;
+    if (server->options.is_realtime || !(is_starved || awaits_first_read(server))) {
         server->starved_since = 0;
         return false;
     }
     server->starved_since = server->starved_since > 0 ? server->starved_since : wall_seconds();
+    if (!is_starved)
+        return server->may_have_started = wall_seconds() < server->starved_since + FIRST_READ_GRACE;
     return !server->awaited || wall_seconds() < server->starved_since + STARVED_GRACE;
 }
 
@@ -146,6 +163,8 @@ void server_start(server_t *server, run_t *run, const server_options_t *options)
     server->host->guest = server;
     server->host->guest_driver = &driver;
     urbs_init(server);
+    server->ring_watcher = (watcher_t){.changed = on_ring_change, .owner = server};
+    signal_watch(&run->rig.ring.used, &server->ring_watcher);
     sched_timer_init(sched_of(server), &server->tick, RANK_OBSERVER, on_tick, server);
     server_wake(server);
 }

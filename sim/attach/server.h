@@ -59,6 +59,8 @@ typedef struct server {
     uint8_t alternates[UINT8_MAX + 1];
     onlooker_t onlooker;
     bool is_streaming;
+    bool may_have_started; /* the camera, by a request that came while its buffers were empty */
+    watcher_t ring_watcher;
     const client_t *reader; /* of the stream */
     span_mark_t
         interruption; /* the first other request since the stream last brought data; or at TIME_NEVER */

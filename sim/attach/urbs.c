@@ -284,6 +284,8 @@ void urbs_submit(server_t *server, client_t *client, const usbip_request_t *requ
         !urb->pipe->stage && (!urb->is_in || !endpoint || urb->deadline != TIME_NEVER ||
                               (endpoint->type == USB_ENDPOINT_BULK && endpoint->vision_role != VISION_EVENT));
     server->awaited += urb->is_awaited;
+    if (urb->pipe->stage || (!urb->is_in && !server->run->rig.ring.used.value))
+        server->may_have_started = !urb->pipe->stage && !server->is_streaming;
     server->reader = urb->pipe->stage ? client : server->reader;
     if (urb->is_awaited)
         note_other_request(server);

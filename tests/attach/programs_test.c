@@ -230,7 +230,7 @@ Test(programs, the_drop_in_exports_all_that_libusb_does)
     const char *theirs = run_program((const char *[]){"sh", "-c", script, real, NULL}).output;
     cr_assert_geq(occurrences(theirs, "libusb_"), 90);
     cr_assert_str_eq(
-        run_program((const char *[]){"sh", "-c", script, BUILD "/libusb/libusb-1.0.so.0", NULL}).output,
+        run_program((const char *[]){"sh", "-c", script, (BUILD "/libusb/libusb-1.0.so.0"), NULL}).output,
         theirs);
 }
 

@@ -19,7 +19,7 @@ static uint8_t data[1 << 20];
 static pid_t start_server(const char *option)
 {
     pid_t server = start_program(
-        (const char *[]){CAMSIM, "serve", STREAM, "--report", "report.json", option, NULL}, "output");
+        (const char *[]){CAMSIM, "serve", (STREAM), "--report", "report.json", option, NULL}, "output");
     await_condition(strstr(text_string(contents_of("output")), "Serving"), "%s",
                     contents_of("output")->chars);
     return server;
@@ -186,7 +186,7 @@ Test(server, debians_usbip_lists_the_camera_over_tcp_and_another_address_gets_a_
                          "127.0.0.1; do sleep 0.1; done; "
                          "ss -Hltn; kill $!; wait $!";
     outcome_t local = run_program((const char *[]){"unshare", "--map-root-user", "--net", "sh", "-c", script,
-                                                   CAMSIM, CAMERA, "--tcp 3240", NULL});
+                                                   CAMSIM, (CAMERA), "--tcp 3240", NULL});
     assert_status(local, 0);
     assert_contains(local.output, "99-1: ");
     assert_contains(local.output, "(1209:0001)");
@@ -194,7 +194,7 @@ Test(server, debians_usbip_lists_the_camera_over_tcp_and_another_address_gets_a_
     assert_contains(local.output, " 127.0.0.1:3240 ");
     cr_assert(!strstr(local.output, "authentication"));
     outcome_t open = run_program((const char *[]){"unshare", "--map-root-user", "--net", "sh", "-c", script,
-                                                  CAMSIM, CAMERA, "--listen 0.0.0.0", NULL});
+                                                  CAMSIM, (CAMERA), "--listen 0.0.0.0", NULL});
     assert_contains(open.output, "no authentication");
 }
 
@@ -210,7 +210,7 @@ static outcome_t exec_script(const char *script)
     cr_assert(folder_create("temporary"));
     setenv("TMPDIR", string_of("%s/temporary", getcwd((char[4096]){0}, 4096)), 1);
     return run_program(
-        (const char *[]){"env", "LC_ALL=POSIX", CAMSIM, "exec", CAMERA, "--", "sh", "-c", script, NULL});
+        (const char *[]){"env", "LC_ALL=POSIX", CAMSIM, "exec", (CAMERA), "--", "sh", "-c", script, NULL});
 }
 
 static void assert_nothing_is_left(void)

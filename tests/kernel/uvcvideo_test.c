@@ -26,7 +26,7 @@ static outcome_t boot_guest(const char *scenario, const char *job)
                                                    "-serial",
                                                    "stdio",
                                                    "-kernel",
-                                                   BUILD "/guest/vmlinuz",
+                                                   (BUILD "/guest/vmlinuz"),
                                                    "-initrd",
                                                    BUILD "/guest/initrd",
                                                    "-append",

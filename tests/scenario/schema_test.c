@@ -197,7 +197,7 @@ static outcome_t validate(const char *files)
 {
     const char *script = "/usr/bin/python3 -W ignore -m jsonschema $(find $1 -name '*.json' ! -name "
                          "schema.json -printf '-i %p ') \"$0\"";
-    return run_program((const char *[]){"sh", "-c", script, ROOT "/scenarios/schema.json", files, NULL});
+    return run_program((const char *[]){"sh", "-c", script, (ROOT "/scenarios/schema.json"), files, NULL});
 }
 
 Test(schema, an_independent_validator_passes_every_scenario_and_refuses_a_wrong_one)
