@@ -9,16 +9,17 @@
 #include <time.h>
 #include <unistd.h>
 
-#define MOST_TIMES_FLOOR 4.0
-#define MOST_MEGABYTES   100.0
-#define MOST_GROWTH      1.1 /* of memory, over ten times the frames */
+#define MOST_TIMES_FLOOR  4.0
+#define MOST_WHEN_POLLING 0.2 /* of real time */
+#define MOST_MEGABYTES    100.0
+#define MOST_GROWTH       1.1 /* of memory, over ten times the frames */
 
 #define MOST_START_MS      50.0
 #define MOST_TENFOLD       15.0 /* a larger picture no longer fits the caches */
 #define MOST_SWEEP_SECONDS 30.0
 
 #define VISION_FRAME_RATE     30.66
-#define MOST_OF_REAL_TIME     0.2
+#define MOST_OF_REAL_TIME     0.1
 #define MOST_VISION_MEGABYTES 300.0
 #define MOST_TIMES_BARE       1.5
 
@@ -72,20 +73,18 @@ static void measure(contestant_t *contestant)
     if (contestant->seconds == 0 || seconds < contestant->seconds)
         contestant->seconds = seconds;
     double megabytes = (double)usage.ru_maxrss * 1024 / 1e6;
-    if (megabytes > contestant->megabytes)
+    if (contestant->megabytes == 0 || megabytes < contestant->megabytes) /* a first round may compile */
         contestant->megabytes = megabytes;
 }
 
 static bool verdict(const char *what, double value, double most)
 {
-    printf("%-52s %6.2f  (at most %g: %s)\n", what, value, most, value <= most ? "met" : "MISSED");
+    printf("%-52s %7.3f  (at most %g: %s)\n", what, value, most, value <= most ? "met" : "MISSED");
     return value <= most;
 }
 
 static void race(const char *title, contestant_t *all, int count, double frame_rate)
 {
-    measure(&all[1]); /* the first run may have to build the firmware */
-    all[1].seconds = all[1].megabytes = 0;
     for (int round = 0; round < all[0].rounds; round++)
         for (int i = 0; i < count; i++)
             if (round < all[i].rounds)
@@ -131,7 +130,7 @@ static bool race_fx3(char *camsim)
     race("FX3, 720p30", all, COUNT, 30);
     bool met =
         verdict("camsim's time over the floor's", all[FAST].seconds / all[FLOOR].seconds, MOST_TIMES_FLOOR);
-    met &= verdict("polling firmware's time over the camera's", all[POLLING].seconds / 10, MOST_OF_REAL_TIME);
+    met &= verdict("polling firmware's time over the camera's", all[POLLING].seconds / 10, MOST_WHEN_POLLING);
     met &= verdict("memory at 3,000 frames, in MB", all[LONG].megabytes, MOST_MEGABYTES);
     return verdict("memory at 3,000 frames over that at 300", all[LONG].megabytes / all[FAST].megabytes,
                    MOST_GROWTH) &&
@@ -259,8 +258,6 @@ static bool race_growth(char *camsim)
         {"100,000 events", 30, 3, {camsim, "run", with_events(100000)}},
         {"4048x2280", 30, 3, {camsim, "run", in_folder(scenarios, "large.json")}},
     };
-    measure(&all[4]);
-    all[4].seconds = all[4].megabytes = 0;
     race("Start and growth, FX3", all, 5, 30);
     bool met = verdict("a cached run of one frame, in ms", 1000 * all[1].seconds, MOST_START_MS);
     met &= verdict("time for ten times the events", all[3].seconds / all[2].seconds, MOST_TENFOLD);

@@ -77,7 +77,7 @@ static uint32_t start(unsigned endpoint)
 /* The length of the next packet, or -1 if the endpoint is not ready. */
 static int read_packet(uint8_t endpoint, uint8_t *to)
 {
-    usb_packet_t packet = {.origins = &origins};
+    usb_packet_t packet = {.count = 1, .origins = &origins};
     if (usb23_device_ops.in(&usb, endpoint, &packet) != USB_REPLY_OK)
         return -1;
     if (to)
