@@ -9,7 +9,7 @@
 #include <time.h>
 #include <unistd.h>
 
-#define MOST_TIMES_FLOOR  4.0
+#define MOST_TIMES_FLOOR  4.0 /* against a regression; docs/performance.md says why it is not 2 */
 #define MOST_WHEN_POLLING 0.2 /* of real time */
 #define MOST_MEGABYTES    100.0
 #define MOST_GROWTH       1.1 /* of memory, over ten times the frames */
