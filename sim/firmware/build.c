@@ -235,6 +235,19 @@ void firmware_fail_in_cache(sim_t *sim)
              "The firmware cannot be built, because the build cache cannot be written: %s.", strerror(errno));
 }
 
+char *firmware_find_or_build(sim_t *sim, const char *cache, const text_t *recipe, firmware_builder_t *builder,
+                             void *owner)
+{
+    int lock = cache ? cache_lock(cache, recipe) : -1;
+    char *path = cache ? cache_find(cache, recipe) : NULL;
+    if (cache && !path)
+        path = builder(owner, cache, recipe);
+    if (!path)
+        firmware_fail_in_cache(sim); /* unless a step has said what went wrong */
+    cache_unlock(lock);
+    return path;
+}
+
 /* Frees the text, and returns the path for the caller to free. */
 static char *write_scratch_file(const build_t *build, const char *name, text_t *text)
 {
@@ -444,8 +457,9 @@ static bool make_scratch(build_t *build, const char *cache, const text_t *recipe
     return folder_create(build->scratch);
 }
 
-static char *build_afresh(build_t *build, const char *cache, const text_t *recipe)
+static char *build_afresh(void *owner, const char *cache, const text_t *recipe)
 {
+    build_t *build = owner;
     if (!make_scratch(build, cache, recipe))
         return NULL;
     build->result = must_format("%s/firmware.so", build->scratch);
@@ -480,14 +494,7 @@ char *firmware_build(sim_t *sim, const firmware_config_t *config, const firmware
     write_recipe(&build, &recipe);
 
     char *cache = choose_cache(config);
-    int lock = cache ? cache_lock(cache, &recipe) : -1;
-    char *path = cache ? cache_find(cache, &recipe) : NULL;
-    if (cache && !path)
-        path = build_afresh(&build, cache, &recipe);
-    if (!path)
-        firmware_fail_in_cache(sim); /* unless a step has said what went wrong */
-
-    cache_unlock(lock);
+    char *path = firmware_find_or_build(sim, cache, &recipe, build_afresh, &build);
     free(cache);
     free(build.scratch);
     text_free(&recipe);

@@ -43,6 +43,11 @@ char *firmware_build(sim_t *sim, const firmware_config_t *config, const firmware
 
 void firmware_fail_in_cache(sim_t *sim); /* with errno */
 
+/* Builds under the recipe's lock, unless the cache has it. `cache` is null if there is none to write to. */
+typedef char *firmware_builder_t(void *owner, const char *cache, const text_t *recipe);
+char *firmware_find_or_build(sim_t *sim, const char *cache, const text_t *recipe, firmware_builder_t *builder,
+                             void *owner);
+
 /* The source files that would be compiled, relative to the folder. */
 void firmware_list_sources(const firmware_config_t *config, const char *const *replaced, strings_t *sources);
 

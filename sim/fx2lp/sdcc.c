@@ -304,8 +304,9 @@ static void add_assembly_inputs(build_t *build)
 }
 
 /* The result is the HEX file, with the debugging records behind it. */
-static char *build_afresh(build_t *build, const char *cache, const text_t *recipe)
+static char *build_afresh(void *owner, const char *cache, const text_t *recipe)
 {
+    build_t *build = owner;
     const strings_t *include = &build->config->include;
     build->scratch = must_format("%s/build-XXXXXX", cache);
     if (!mkdtemp(build->scratch))
@@ -390,13 +391,7 @@ static char *build_or_find(sim_t *sim, const firmware_config_t *config)
     for (size_t i = 0; i < COUNT_OF(lists); i++)
         cache_add_to_recipe(&recipe, lists[i]);
     char *cache = cache_folder();
-    int lock = cache ? cache_lock(cache, &recipe) : -1;
-    char *path = cache ? cache_find(cache, &recipe) : NULL;
-    if (cache && !path)
-        path = build_afresh(&build, cache, &recipe);
-    if (!path)
-        firmware_fail_in_cache(sim); /* unless a step has said what went wrong */
-    cache_unlock(lock);
+    char *path = firmware_find_or_build(sim, cache, &recipe, build_afresh, &build);
     free(cache);
     text_free(&recipe);
     free_build(&build);

@@ -75,12 +75,6 @@ bool scenario_parse(scenario_t *scenario, const char *path, const strings_t *ove
     return error->length == 0;
 }
 
-bool scenario_load(scenario_t *scenario, const char *path, const strings_t *overrides, text_t *error,
-                   text_t *warnings)
-{
-    return scenario_parse(scenario, path, overrides, error) && scenario_read(scenario, error, warnings);
-}
-
 /* Expectations beside a "run" are about that run, so they go with it. */
 static void leave_to_client(scenario_t *scenario, const field_t *root)
 {

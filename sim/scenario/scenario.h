@@ -75,11 +75,8 @@ typedef struct {
     text_t remarks; /* warnings from parsing it */
 } scenario_t;
 
-/* `overrides` are KEY=VALUE. The scenario must be freed even if this fails. */
-bool scenario_load(scenario_t *scenario, const char *path, const strings_t *overrides, text_t *error,
-                   text_t *warnings);
-
-/* Its two halves. The first gives a scenario nothing but its `path` and `json`. */
+/* `overrides` are KEY=VALUE. The scenario must be freed even if this fails.
+ * Parsing gives a scenario nothing but its `path` and `json`. */
 bool scenario_parse(scenario_t *scenario, const char *path, const strings_t *overrides, text_t *error);
 bool scenario_read(scenario_t *scenario, text_t *error, text_t *warnings);
 bool scenario_is_same_key(const char *one, const char *other); /* two dotted paths, however they are spelt */

@@ -53,19 +53,19 @@ Test(own_firmware, old_inline_rules_latin_1_subfolders_and_writable_constants)
 Test(own_firmware, includes_are_found_as_windows_would_find_them)
 {
     copy_firmware("fx3-uvc");
-    cr_assert(folder_create("firmware/My Parts/Inc") && folder_create("Shared"));
+    cr_assert(folder_create("firmware/My Parts/Inc") && folder_create("Common"));
     write_text("firmware/My Parts/Inc/Lens.h",
                "#pragma once\n#include \"..\\IRIS.h\"\nenum { LENS = 20 };\n");
     write_text("firmware/My Parts/iris.h", "enum { IRIS = 2 };\n");
-    write_text("Shared/Board.H", "enum { BOARD = 300 };\n");
+    write_text("Common/Board.H", "enum { BOARD = 300 };\n");
     patch_firmware("main.c", "#include \"camera.h\"",
                    "#include \"CAMERA.H\"\n#include <CyU3Error.h>\n#include \"lens.h\"\n#include \"LENS.h\"\n"
-                   "#include \"../shared/board.h\"");
+                   "#include \"../common/board.h\"");
     run_in_thread("LOG(\"sum %d\\r\\n\", BOARD + LENS + IRIS);");
     outcome_t outcome = run_copy("");
     assert_status(outcome, 0);
     assert_contains(outcome.uart, "sum 322");
-    write_text("Shared/Board.H", "enum { BOARD = 400 };\n");
+    write_text("Common/Board.H", "enum { BOARD = 400 };\n");
     assert_contains(run_copy("").uart, "sum 422");
 }
 

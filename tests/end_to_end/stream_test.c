@@ -152,7 +152,8 @@ Test(stream, payload_headers_carry_frame_id_eof_pts_and_scr)
     text_t error = {0};
     setenv("CAMSIM_HOME", ROOT, 1);
     write_scenario("case.json", "'run': { 'frames': 2 }");
-    cr_assert(scenario_load(&scenario, "case.json", &(strings_t){0}, &error, &error));
+    cr_assert(scenario_parse(&scenario, "case.json", &(strings_t){0}, &error) &&
+              scenario_read(&scenario, &error, &error));
     run_t *run = run_create(&scenario, &(run_options_t){0});
     spy.tally = &run->tally;
     spy.completed = run->rig.host.stream.pipe.completed;

@@ -99,7 +99,9 @@ static scenario_t load(const char *const *overrides)
     text_t error = {0};
     setenv("CAMSIM_HOME", ROOT, 1);
     strings_add_all(&list, overrides);
-    cr_assert(scenario_load(&scenario, "case.json", &list, &error, &error), "%s", error.chars);
+    cr_assert(scenario_parse(&scenario, "case.json", &list, &error) &&
+                  scenario_read(&scenario, &error, &error),
+              "%s", error.chars);
     strings_free(&list);
     return scenario;
 }

@@ -30,7 +30,8 @@ static void complaints_of(const char *path, const char *value, strings_t *compla
             strings_add(&overrides, "expect.causes=[\"%s\"]", value);
         else
             strings_add(&overrides, "%s=%s", path, value);
-        scenario_load(&scenario, string_of("%zu.json", i), &overrides, &error, &warnings);
+        if (scenario_parse(&scenario, string_of("%zu.json", i), &overrides, &error))
+            scenario_read(&scenario, &error, &warnings);
         if (strstr(text_string(&error), string_of(" %s: ", path)))
             strings_add(complaints, "%s", error.chars);
         scenario_free(&scenario);
