@@ -76,7 +76,7 @@ exit_status_t command_run(int argc, char **argv)
         else if (code == OPTION_COVERAGE)
             coverage = optarg;
         else if (code == OPTION_BASELINE)
-            baseline = optarg;
+            strings_add(&request.inputs, "%s", baseline = optarg);
         else if (code == OPTION_TOLERANCE)
             status = read_tolerance(&request.batch);
         else

@@ -10,6 +10,7 @@
 #include "core/files.h"
 #include "explore/journal.h"
 #include "explore/points.h"
+#include "explore/shard_label.h"
 #include "explore/slurm.h"
 
 #define LOG_SECONDS 10 /* between lines of progress, where there is no terminal */
@@ -26,7 +27,9 @@ static bool save(const sweep_t *sweep, const char *path)
         else
             table_write_html(&sweep->table, sweep->merges ? "Sweep" : sweep->grid.base.path,
                              column > (int)sweep->table.axis_count + 2 ? column : -1, output.stream);
-        if (output_commit(&output))
+        bool has_label = path == sweep->csv && !starts_with(path, "/dev/");
+        if (output_commit(&output) &&
+            (!has_label || shard_label_write(path, sweep->shards > 1 ? &sweep->grid : NULL)))
             return true;
     }
     return !complain("cannot write to %s: %s.", path, strerror(errno));
@@ -194,13 +197,20 @@ static exit_status_t write_if_whole(const sweep_t *sweep)
 exit_status_t sweep_merge(sweep_t *sweep, char *const *paths, int count)
 {
     text_t problem = {0};
+    shard_label_t label = {0};
     for (int i = 0; i < count; i++) {
+        if (!shard_label_add(&label, paths[i]))
+            return complain("%s is a shard of another sweep: its scenario, firmware or values differ.",
+                            paths[i]);
         if (!table_read_csv(&sweep->table, paths[i], &problem)) {
             complain("%s: %s", paths[i], problem.chars);
             text_free(&problem);
             return EXIT_BAD_INPUT;
         }
     }
+    for (size_t point = 0; point < label.point_count; point++)
+        if (!table_has(&sweep->table, point))
+            return complain("the shards do not make one whole sweep: point %zu is missing.", point);
     return write_if_whole(sweep);
 }
 

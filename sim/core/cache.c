@@ -1,19 +1,22 @@
 #include "core/cache.h"
 
 #include <ctype.h>
+#include <errno.h>
 #include <fcntl.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/file.h>
 #include <sys/stat.h>
+#include <sys/statvfs.h>
 #include <time.h>
 #include <unistd.h>
 #include <xxhash.h>
 
 #include "core/files.h"
 
-#define MAX_INPUT_BYTES ((size_t)256 * 1024 * 1024)
+#define MAX_INPUT_BYTES  ((size_t)256 * 1024 * 1024)
+#define LEAST_FREE_BYTES 16384
 
 static char *usable(char *folder)
 {
@@ -104,6 +107,15 @@ static bool has_changed_since_build_began(const char *path)
            (status.st_ctim.tv_sec == build_began.tv_sec && status.st_ctim.tv_nsec > build_began.tv_nsec);
 }
 
+/* sdcc cuts its files short on a full disk, and says nothing. */
+static bool is_full(const char *folder)
+{
+    struct statvfs disk;
+    errno = ENOSPC;
+    return folder && statvfs(folder, &disk) == 0 && disk.f_blocks &&
+           disk.f_bavail * disk.f_frsize < LEAST_FREE_BYTES;
+}
+
 /* If an input was edited during the build, the result may be of its older text. It then serves this run
  * alone. */
 char *cache_store(const char *folder, const text_t *recipe, const strings_t *inputs, const char *result)
@@ -118,7 +130,7 @@ char *cache_store(const char *folder, const text_t *recipe, const strings_t *inp
         }
     }
     char *seal = path ? seal_path(path, result) : NULL;
-    if (!seal || rename(result, path) != 0 || !file_write(seal, "", 0) ||
+    if (!seal || is_full(folder) || rename(result, path) != 0 || !file_write(seal, "", 0) ||
         !file_write(list, names.chars, names.length)) {
         free(path);
         path = NULL;
@@ -190,4 +202,22 @@ bool cache_add_program(text_t *recipe, const char *name)
         free(path);
     }
     return found;
+}
+
+void cache_fail(sim_t *sim, cause_t cause, const char *what)
+{
+    sim->fault.may_pass |= sim->fault.cause == CAUSE_NONE;
+    sim_fail(sim, cause, "Set CAMSIM_CACHE and TMPDIR to folders that you can write to, with free space.",
+             "The %s cannot be built, because the build cache cannot be written: %s.", what, strerror(errno));
+}
+
+bool cache_fail_if_full(sim_t *sim, cause_t cause, const char *what, const char *scratch, const char *output)
+{
+    errno = is_full(scratch) || strstr(output, strerror(ENOSPC)) ? ENOSPC
+            : strstr(output, strerror(EDQUOT))                   ? EDQUOT
+                                                                 : 0;
+    if (!errno)
+        return false;
+    cache_fail(sim, cause, what);
+    return true;
 }

@@ -4,6 +4,7 @@
  * again. */
 #pragma once
 
+#include "core/sim.h"
 #include "core/text.h"
 
 /* $CAMSIM_CACHE, or camsim in the user's cache folder, or a private folder under /tmp; null if none works. */
@@ -26,3 +27,8 @@ void cache_read_depfile(const char *path, const char *folder, strings_t *inputs)
 /* Adds what tells this version of a program from others, without the time that starting it would take. False
  * if it is not on the PATH. */
 bool cache_add_program(text_t *recipe, const char *name);
+
+/* Ends the run, because `what` cannot be built. The first goes by errno. The second looks for a full disk, at
+ * `scratch` and in a tool's output, and returns whether it found one. */
+void cache_fail(sim_t *sim, cause_t cause, const char *what);
+bool cache_fail_if_full(sim_t *sim, cause_t cause, const char *what, const char *scratch, const char *output);

@@ -44,13 +44,14 @@ static inline bool drop_is_in_host(drop_reason_t reason)
 typedef enum {
     CLUE_CAPTURE_STARTED,
     CLUE_RING_STARTED,
-    CLUE_COMMIT_REFUSED,   /* the buffer was queued already; `actual` is the error code */
-    CLUE_STALE_COMMIT,     /* the buffer had just been sent, and was queued again */
-    CLUE_BUFFER_COUNT,     /* the writer changed buffers after `actual` bytes (0: too late), not `expected` */
-    CLUE_LIMITS_ARE_RIGHT, /* and yet that is about to happen */
-    CLUE_BUS_WIDTH,        /* the bridge reads `actual` bits, the sensor drives `expected` */
-    CLUE_BYTE_ORDER,       /* the source's is not the bridge's, which is big-endian if `actual` is 1 */
-    CLUE_OUT_OF_MEMORY,    /* `expected` bytes were asked for, `actual` were free */
+    CLUE_COMMIT_REFUSED, /* the buffer was queued already; `actual` is the error code */
+    CLUE_STALE_COMMIT,   /* the buffer had just been sent, and was queued again */
+    CLUE_BUFFER_COUNT,   /* the writer changed buffers after `actual` bytes (0: too late), not `expected` */
+    CLUE_COUNTER_RANGES, /* of the address and the data counter, then: start and limit are the halves */
+    CLUE_OUT_OF_ORDER,   /* the host got byte `actual` of a frame after byte `expected` */
+    CLUE_BUS_WIDTH,      /* the bridge reads `actual` bits, the sensor drives `expected` */
+    CLUE_BYTE_ORDER,     /* the source's is not the bridge's, which is big-endian if `actual` is 1 */
+    CLUE_OUT_OF_MEMORY,  /* `expected` bytes were asked for, `actual` were free */
     CLUE_OUT_OF_DESCRIPTORS, /* for `expected` buffers, of `actual` in all */
     CLUE_MERGED_PAYLOAD, /* a payload of `actual` bytes ran into the next frame; packets have `expected` */
     CLUE_NO_FRAME_MARK,  /* a frame began with the frame id of the one before; `actual` is 1 if EOF was set */

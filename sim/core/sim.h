@@ -19,6 +19,7 @@ typedef struct {
     char advice[1024];
     char source[256];  /* "file.c:12", or empty */
     uintptr_t address; /* in the firmware, where `source` is yet to be looked up; or 0 */
+    bool may_pass;     /* it lies with this machine, such as a full disk */
     sim_time_t at;     /* where a model that runs ahead found it; or 0 for now */
 } fault_t;
 

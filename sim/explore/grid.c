@@ -172,7 +172,10 @@ static void take_fingerprint(grid_t *grid, const strings_t *files)
 {
     XXH3_state_t *hash = XXH3_createState();
     XXH3_64bits_reset(hash);
-    char *scenario = cJSON_PrintUnformatted(grid->base.json);
+    cJSON *merged = cJSON_Duplicate(grid->base.json, true);
+    cJSON_DeleteItemFromObjectCaseSensitive(merged, "extends");
+    char *scenario = cJSON_PrintUnformatted(merged);
+    cJSON_Delete(merged);
     XXH3_64bits_update(hash, scenario, strlen(scenario));
     free(scenario);
     for (size_t axis = 0; axis < grid->axis_count; axis++) {

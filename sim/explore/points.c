@@ -125,12 +125,14 @@ static _Noreturn void run_point(const points_t *points, const strings_t *setting
     scenario_t scenario;
     strings_t cells = {0};
     text_t error = {0}, warnings = {0}, line = {0};
+    bool may_pass = false;
     if (point_read(&scenario, points->base, settings, &error, &warnings)) {
         report_t report;
         run_t *run = run_create(&scenario, &(run_options_t){.engine = points->engine});
         run_execute(run);
         run_report(run, &report);
         error = run->bad_input;
+        may_pass = run->rig.sim.fault.may_pass;
         if (!error.length)
             cells_of_report(points, &report, &cells);
     }
@@ -138,7 +140,7 @@ static _Noreturn void run_point(const points_t *points, const strings_t *setting
         cells_of_error(points, error.chars, &cells);
     cells_encode(&cells, &line);
     FILE *out = fdopen(answer, "w");
-    _exit(!out || fputs(line.chars, out) < 0 || fclose(out));
+    _exit(!out || fputs(line.chars, out) < 0 || fclose(out) || may_pass);
 }
 
 static bool start_worker(crew_t *crew, size_t point, const strings_t *settings)
@@ -193,7 +195,7 @@ static void finish_worker(crew_t *crew, unsigned index)
         free(message);
     }
     points->done(points->owner, point, cells,
-                 !answered && WIFSIGNALED(status) && WTERMSIG(status) == SIGKILL);
+                 answered ? status != 0 : WIFSIGNALED(status) && WTERMSIG(status) == SIGKILL);
 }
 
 static void listen_to_workers(crew_t *crew)

@@ -208,6 +208,9 @@ static void report_failure(const build_t *build)
 {
     const strings_t *strays = &build->sim->stray_sources;
     text_t errors = {0}, advice = {0};
+    if (cache_fail_if_full(build->sim, CAUSE_FIRMWARE_FAULT, "firmware", build->scratch,
+                           text_string(&build->failure)))
+        return;
     if (build->missing_entry) {
         sim_fail(build->sim, CAUSE_FIRMWARE_FAULT,
                  "Point firmware.source at the folder that holds the application's C files.",
@@ -230,9 +233,7 @@ static void report_failure(const build_t *build)
 
 void firmware_fail_in_cache(sim_t *sim)
 {
-    sim_fail(sim, CAUSE_FIRMWARE_FAULT,
-             "Set CAMSIM_CACHE to a folder that you can write to, with free space.",
-             "The firmware cannot be built, because the build cache cannot be written: %s.", strerror(errno));
+    cache_fail(sim, CAUSE_FIRMWARE_FAULT, "firmware");
 }
 
 char *firmware_find_or_build(sim_t *sim, const char *cache, const text_t *recipe, firmware_builder_t *builder,

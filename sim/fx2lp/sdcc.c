@@ -34,6 +34,9 @@ typedef struct {
 
 static void report_failure(const build_t *build, const char *advice)
 {
+    if (cache_fail_if_full(build->sim, CAUSE_FIRMWARE_FAULT, "firmware", build->scratch,
+                           text_string(&build->printed)))
+        return;
     text_t errors = {0};
     fault_t *fault = &build->sim->fault;
     char source[sizeof fault->source] = "", *rest = NULL;

@@ -76,6 +76,18 @@ static void cancel_transfers(void *owner)
     usb_cancel(stream->link, &stream->pipe);
 }
 
+static void check_order(stream_t *stream, const origins_t *origins)
+{
+    for (size_t i = origins->first; i < origins->end; i++) {
+        origin_t run = origins->runs[i];
+        if (run.frame == NO_FRAME)
+            continue;
+        if (run.frame == stream->latest.frame && run.offset < stream->latest.offset)
+            ledger_note(stream->stage.ledger, (clue_t){CLUE_OUT_OF_ORDER, run.offset, stream->latest.offset});
+        stream->latest = run;
+    }
+}
+
 static void handle_next(void *owner)
 {
     stream_t *stream = owner;
@@ -89,6 +101,7 @@ static void handle_next(void *owner)
             stream->first_error = transfer->status;
         stage_drop_all(&stream->stage, &transfer->origins, DROP_TRANSFER_FAILED);
     }
+    check_order(stream, &transfer->origins);
     uint64_t picture = origins_picture_bytes(&transfer->origins);
     stream->stage.out += picture;
     stream->stage.next->in += picture;

@@ -35,6 +35,7 @@ typedef struct {
     sched_timer_t timer, deadline;
     struct XXH3_state_s *digest;
     usb_transfer_status_t first_error;
+    origin_t latest;       /* the picture bytes that came last */
     unsigned retired;      /* transfers that failed, and were not submitted again */
     sim_time_t damaged_at; /* the latest transfer; 0 for none */
     sim_time_t lateness;   /* of the driver, in seeing each transfer */

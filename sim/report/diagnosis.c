@@ -154,6 +154,8 @@ static int spoilt_in_host(diagnosis_t *diagnosis, int32_t number)
         return diagnosis->open;
     if (diagnosis->rig->host.stream.first_error != USB_TRANSFER_OK)
         return open_incident(diagnosis, number, INCIDENT_TRANSFER_FAILED, CLUE_MERGED_PAYLOAD);
+    if (clue_since(diagnosis, CLUE_OUT_OF_ORDER, since))
+        return open_incident(diagnosis, number, INCIDENT_OUT_OF_ORDER, CLUE_OUT_OF_ORDER);
     if (clue_since(diagnosis, CLUE_MERGED_PAYLOAD, since))
         return open_incident(diagnosis, number, INCIDENT_MERGED_PAYLOAD, CLUE_MERGED_PAYLOAD);
     if (frame->loss_stage && frame->loss_reason == DROP_BAD_HEADER)

@@ -134,9 +134,10 @@ incident_kind_t evidence_why_the_ring_is_full(const diagnosis_t *diagnosis, cons
     if (host->has_stopped)
         return host->mode && !host->u3v && host->stop_reason == STOP_REQUESTED ? INCIDENT_OLD_DATA
                                                                                : INCIDENT_HOST_STOPPED;
-    if (host->stream.retired && host->stream.first_error == USB_TRANSFER_DAMAGED &&
-        !host->stream.pipe.paused && evidence->silent_time)
-        return INCIDENT_LINK_FAILED;
+    if (host->stream.retired && host->stream.first_error != USB_TRANSFER_OK && !host->stream.pipe.paused &&
+        evidence->silent_time)
+        return host->stream.first_error == USB_TRANSFER_DAMAGED ? INCIDENT_LINK_FAILED
+                                                                : INCIDENT_TRANSFER_FAILED;
     if (diagnosis->rig->link.suspended)
         return INCIDENT_SUSPENDED;
     if (stream_pipe(diagnosis)->is_ready_unheard)

@@ -63,9 +63,29 @@ static bool interrupt_is_ignored(const subject_t *s)
     return true;
 }
 
+/* No thread was at work, and no frame was taken from then on. */
+static bool is_never_readied(const subject_t *s)
+{
+    const tally_t *tally = s->diagnosis->tally;
+    size_t missed = 0;
+    for (const frame_record_t *frame = tally->frames; frame < tally->frames + tally->frame_count; frame++) {
+        if (frame->started_at >= s->incident->at && frame->delivered)
+            return false;
+        missed += frame->started_at >= s->incident->at;
+    }
+    if (s->incident->place.address || s->incident->stolen_time || missed < 3)
+        return false;
+    s->finding->cause = CAUSE_FIRMWARE_FAULT;
+    text_add(s->message,
+             "After the frame before, the firmware never readied %s again, although its threads were idle.",
+             s->words->capture);
+    text_add(s->advice, "When a frame has ended, restart the state machine for the next.");
+    return true;
+}
+
 static void late_at_frame_end(const subject_t *s)
 {
-    if (interrupt_is_ignored(s))
+    if (interrupt_is_ignored(s) || is_never_readied(s))
         return;
     text_add(s->message,
              "The firmware had not readied %s for this frame, although the vertical blanking lasts %s.",
@@ -131,13 +151,23 @@ static void buffer_count(const subject_t *s)
     else
         text_add(s->message, "A buffer holds %s bytes, and %s left one after %s.",
                  show_count(clue->expected).text, s->words->capture, show_count(clue->actual).text);
-    if (!s->diagnosis->clue_times[CLUE_LIMITS_ARE_RIGHT])
-        text_add(s->advice, "Set the counter limits to one less than a buffer's length in bus words: %lu.",
-                 clue->expected / word - 1);
+    const clue_t *ranges = &s->diagnosis->clues[CLUE_COUNTER_RANGES];
+    uint32_t limit = (uint32_t)clue->expected / word - 1;
+    text_add(s->message, " The address counter runs from %lu to %u, and the data counter from %lu to %u.",
+             ranges->actual >> 32, (uint32_t)ranges->actual, ranges->expected >> 32,
+             (uint32_t)ranges->expected);
+    if ((uint32_t)ranges->actual != limit || (uint32_t)ranges->expected != limit)
+        text_add(s->advice,
+                 "A counter that switches threads within a line needs a limit of one less than a buffer's "
+                 "length in bus "
+                 "words: %u. In AN75779's state machine both do, and start at 0. In fx3-uvc's only the "
+                 "address counter does, and starts at 1.",
+                 limit);
     else if (clue->actual + word == clue->expected)
         text_add(s->advice,
                  "The limits are right. A line ended one word short of a full buffer, which AN75779's "
-                 "state machine takes for a full one: change the buffer size, or count as fx3-uvc does.");
+                 "state machine takes for a full one: change the buffer size, or test a second counter whose "
+                 "limit is one higher at the line's end, as fx3-uvc does.");
     else
         text_add(s->advice,
                  "The limits are right. Check where the state machine loads its counters, that it counts "
@@ -286,6 +316,18 @@ static void not_wrapped_up(const subject_t *s)
         "A frame's last %s bytes did not fill their buffer, and it was still open when the next frame began.",
         show_count(s->incident->clue.actual).text);
     text_add(s->advice, "Wrap up the %s that holds the last buffer when the frame ends.", s->words->group);
+}
+
+static void out_of_order(const subject_t *s)
+{
+    text_add(s->message,
+             "The buffers were sent in another order than they were filled: byte %s of the frame came after "
+             "byte %s.",
+             show_count(s->incident->clue.actual).text, show_count(s->incident->clue.expected).text);
+    text_add(
+        s->advice,
+        "List the channel's producer sockets in the order in which the state machine uses its threads, and "
+        "begin each frame on the thread whose turn it is.");
 }
 
 static void header_length(const subject_t *s)
@@ -470,6 +512,7 @@ static const struct {
     [INCIDENT_NO_FRAME_MARK] = {CAUSE_MISSING_EOF, no_frame_mark},
     [INCIDENT_EARLY_FRAME_MARK] = {CAUSE_FIRMWARE_FAULT, early_frame_mark},
     [INCIDENT_NOT_WRAPPED_UP] = {CAUSE_MISSING_EOF, not_wrapped_up},
+    [INCIDENT_OUT_OF_ORDER] = {CAUSE_FIRMWARE_FAULT, out_of_order},
     [INCIDENT_HEADER_LENGTH] = {CAUSE_FIRMWARE_FAULT, header_length},
     [INCIDENT_ERROR_BIT] = {CAUSE_FIRMWARE_FAULT, error_bit},
     [INCIDENT_FRAME_BUFFER_SIZE] = {CAUSE_FRAME_SIZE_MISMATCH, frame_buffer_size},

@@ -14,6 +14,7 @@
 #define COMPILER          "g++"
 #define RECIPE_VERSION    "rtl 2" /* raise it when the wrapper or the commands change */
 #define SMALL_MODEL_BYTES 200000  /* of C++ */
+#define LINK_NAME         "folder-"
 #define MAX_ERROR_LINES   12
 #define MAX_GENERATED     ((size_t)1024 * 1024 * 1024)
 
@@ -50,8 +51,7 @@ typedef struct {
 
 static void fail_in_cache(sim_t *sim)
 {
-    sim_fail(sim, CAUSE_RTL_FAULT, "Set CAMSIM_CACHE to a folder that you can write to, with free space.",
-             "The RTL cannot be built, because the build cache cannot be written: %s.", strerror(errno));
+    cache_fail(sim, CAUSE_RTL_FAULT, "RTL");
 }
 
 bool verilator_find(verilator_t *verilator, sim_t *sim, bool is_traced)
@@ -85,6 +85,8 @@ void verilator_free(verilator_t *verilator)
 static void report_failure(const build_t *build, char *output)
 {
     sim_t *sim = build->verilator->sim;
+    if (cache_fail_if_full(sim, CAUSE_RTL_FAULT, "RTL", build->scratch, output))
+        return;
     regex_t located;
     regcomp(&located, "([^ /:]*:[0-9]+)(:[0-9]+)?: ", REG_EXTENDED);
     text_t errors = {0};
@@ -143,6 +145,17 @@ static void read_scratch(const build_t *build, const char *name, text_t *text)
     free(path);
 }
 
+/* Verilator cuts a path off at a space when it names a line, so such a folder goes by a link. */
+static char *plain_folder(const build_t *build, const char *folder, size_t number)
+{
+    if (!build->scratch || !strchr(folder, ' '))
+        return must_copy(folder);
+    char *link = must_format("%s/" LINK_NAME "%zu", build->scratch, number);
+    char *name = must_copy(symlink(folder, link) == 0 || errno == EEXIST ? path_name(link) : folder);
+    free(link);
+    return name;
+}
+
 static void add_design(strings_t *command, const build_t *build)
 {
     const rtl_entry_t *entry = build->entry;
@@ -150,18 +163,21 @@ static void add_design(strings_t *command, const build_t *build)
     strings_add_all(command, (const char *[]){"--Mdir", ".", NULL});
     for (size_t i = 0; i < entry->defines.count; i++)
         strings_add(command, "-D%s", entry->defines.items[i]);
-    for (size_t i = 0; i < entry->include.count; i++)
-        strings_add(command, "-I%s", entry->include.items[i]);
+    for (size_t i = 0; i < entry->include.count; i++) {
+        char *plain = plain_folder(build, entry->include.items[i], entry->sources.count + i);
+        strings_add(command, "-I%s", plain);
+        free(plain);
+    }
     for (size_t i = 0; i < entry->sources.count; i++) {
-        char *folder = path_folder(entry->sources.items[i]);
-        strings_add(command, "-I%s", folder);
+        char *folder = path_folder(entry->sources.items[i]), *plain = plain_folder(build, folder, i);
+        strings_add(command, "-I%s", plain);
+        strings_add(command, "%s/%s", plain, path_name(entry->sources.items[i]));
+        free(plain);
         free(folder);
     }
     strings_add(command, "-I%s", build->verilator->models);
     strings_add(command, "-I%s/adapters", build->verilator->models);
-    if (entry->sources.count)
-        strings_add_all(command, (const char *const *)entry->sources.items);
-    else
+    if (!entry->sources.count)
         strings_add(command, "%s/%s.sv", build->verilator->models, entry->top);
 }
 
@@ -288,8 +304,12 @@ static void list_inputs(build_t *build)
     for (const char *line = text_string(&list), *name;
          (line = strstr(line, "\nS ")) && (name = strchr(line, '"')); line++) {
         char *path = must_format("%.*s", (int)strcspn(name + 1, "\n") - 1, name + 1);
-        if (*path == '/' && !strstr(path_name(path), "verilator_bin") && access(path, R_OK) == 0)
-            strings_add(&build->inputs, "%s", path);
+        char *linked = must_format("%s/%s", build->scratch, path);
+        char *real = starts_with(path, LINK_NAME) ? realpath(linked, NULL) : NULL;
+        if (real || (*path == '/' && !strstr(path_name(path), "verilator_bin") && access(path, R_OK) == 0))
+            strings_add(&build->inputs, "%s", real ? real : path);
+        free(real);
+        free(linked);
         free(path);
     }
     strings_add_all(&build->inputs, (const char *const *)build->entry->sources.items);

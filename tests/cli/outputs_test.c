@@ -115,5 +115,7 @@ Test(outputs, none_replaces_a_base_or_a_picture)
         assert_contains(camsim("%s base.json case.json", *command).output, "would overwrite a scenario");
         assert_contains(camsim("%s picture.raw case.json", *command).output, "would overwrite an input");
     }
+    assert_contains(camsim("run case.json --baseline old.json --report old.json").output,
+                    "would overwrite an input");
     cr_assert_str_eq(contents_of("picture.raw")->chars, "12345678");
 }

@@ -87,7 +87,7 @@ Test(cache, a_full_disk_is_named_and_keeps_the_earlier_report)
     assert_contains(outcome.output, "first 3");
     assert_contains(
         string_of("%.*s", (int)(strstr(outcome.output, "first 3") - outcome.output), outcome.output),
-        "space");
+        "Set CAMSIM_CACHE");
     assert_contains(outcome.output, "second 2\nfiller\nreport.json\n");
     cr_assert_str_eq(contents_of("kept.json")->chars, wanted);
 }

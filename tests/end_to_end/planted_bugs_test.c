@@ -29,6 +29,18 @@ Test(planted_bugs, framing_faults_are_told_apart)
                      "did not commit");
 }
 
+Test(planted_bugs, a_consequence_is_not_taken_for_the_cause)
+{
+    assert_diagnosis("capture.c", "{CY_U3P_PIB_SOCKET_0, CY_U3P_PIB_SOCKET_1}",
+                     "{CY_U3P_PIB_SOCKET_1, CY_U3P_PIB_SOCKET_0}", "", "firmware_fault", "in another order");
+    assert_diagnosis("stream.c", "capture_next_frame(needs_zlp(", "(void)(needs_zlp(", "", "firmware_fault",
+                     "never readied");
+    assert_diagnosis("descriptors.c", "USB3_ENDPOINT, 1024", "USB3_ENDPOINT, 512", "", "firmware_fault",
+                     "did not fit");
+    assert_diagnosis("capture.c", "AddrCounter(1,", "AddrCounter(0,", "", "counter_mismatch",
+                     "address counter runs from 0 to 16367");
+}
+
 Test(planted_bugs, wrong_counter_limits_are_named_with_the_right_one)
 {
     assert_diagnosis("capture.c", "PICTURE_BYTES / BUS_BYTES - 1", "8183", "", "counter_mismatch",

@@ -58,6 +58,14 @@ Test(sweep, shards_merge_to_the_same_file_and_a_gap_is_refused)
     assert_contains(camsim("sweep --merge 1.csv other.csv").output, "another sweep");
 }
 
+Test(sweep, a_missing_last_shard_and_one_of_another_scenario_are_refused)
+{
+    camsim("sweep " STALL " --vary seed=1:2 --shard 1/2 --csv 1.csv");
+    assert_contains(camsim("sweep --merge 1.csv").output, "point 1 is missing");
+    camsim("sweep " STALL " --vary seed=1:2 --set run.frames=5 --shard 2/2 --csv 2.csv");
+    assert_contains(camsim("sweep --merge 1.csv 2.csv").output, "a shard of another sweep");
+}
+
 static const char *state_file(void)
 {
     glob_t found;

@@ -88,6 +88,12 @@ Test(own_rtl, the_falling_edge_a_table_in_a_file_and_a_space_in_the_path_all_wor
     assert_status(outcome, 0);
     assert_contains(camsim("run case.json --set host.features.PixelFormat=BayerRG8").output,
                     "No pixel passed");
+
+    write_text("my project/part.svh", "\nassign = ;\n");
+    cr_assert(chdir("my project") == 0);
+    write_converter("\n`include \"part.svh\"\n");
+    cr_assert(chdir("..") == 0);
+    assert_contains(camsim("run case.json").output, "part.svh:2:");
 }
 
 Test(own_rtl, a_counter_that_runs_through_blanking_is_never_skipped)

@@ -48,10 +48,11 @@ static void check_buffer_count(gpif_t *gpif, const dma_socket_t *socket, origin_
         return;
     bool new_frame =
         early && origin.length && origin.offset == 0 && last->done + gpif->bus_bytes != ring->capacity;
-    uint32_t words = ring->capacity / gpif->bus_bytes;
-    if (gpif->counters[COUNTER_ADDR].config.limit + 1 == words &&
-        gpif->counters[COUNTER_DATA].config.limit + 1 == words)
-        ledger_note(&gpif->sim->ledger, (clue_t){.kind = CLUE_LIMITS_ARE_RIGHT});
+    const gpif_counter_config_t *address = &gpif->counters[COUNTER_ADDR].config,
+                                *data = &gpif->counters[COUNTER_DATA].config;
+    ledger_note(&gpif->sim->ledger,
+                (clue_t){CLUE_COUNTER_RANGES, (uint64_t)address->reset << 32 | address->limit,
+                         (uint64_t)data->reset << 32 | data->limit});
     ledger_note(&gpif->sim->ledger, (clue_t){new_frame ? CLUE_NOT_WRAPPED_UP : CLUE_BUFFER_COUNT,
                                              early ? last->done : 0, ring->capacity});
 }
