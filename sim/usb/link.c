@@ -175,6 +175,7 @@ static void carry_plain_packets(usb_link_t *link, usb_pipe_t *pipe)
     if (count * each >= span)
         count = (unsigned)((span - 1) / each);
 
+    signal_set(&link->state, LINK_DATA);
     usb_packet_t packets = {.origins = &transfer->origins, .is_of_the_stream = true, .count = count};
     link->ops->in(link->device, pipe->endpoint, &packets);
     link->ops->in_sent(link->device, pipe->endpoint);

@@ -128,3 +128,44 @@ Test(engines, agree_on_every_byte_of_120_random_usb3_vision_reports)
     cr_assert(clean > COUNT / 5 && clean < COUNT * 4 / 5, "%u are clean; both kinds must be well tried",
               clean);
 }
+
+static void assert_same_file(const char *options, const char *file)
+{
+    assert_status(camsim("run case.json %s", options), 0);
+    const char *fast = contents_of(file)->chars;
+    assert_status(camsim("run case.json --engine step %s", options), 0);
+    cr_assert_str_eq(contents_of(file)->chars, fast);
+}
+
+Test(engines, agree_on_the_link_when_a_burst_resumes_after_a_stall)
+{
+    write_scenario("case.json", "'firmware': { 'builtin': 'fx3-stream' }, 'sensor': { 'model': 'none' }, "
+                                "'host': { 'driver': 'bulk' }, "
+                                "'events': [ { 'at': '100 us', 'do': 'host_stall', 'for': '200 us', 'every': "
+                                "'333 us' } ], 'run': { 'time': '2 ms', 'settle': '1 ms' }");
+    assert_same_file("--wave run.vcd", "run.vcd");
+}
+
+/* A buffer holds 127 of these lines, which the fast engine skips while the thread waits. */
+Test(engines, agree_on_what_firmware_sees_of_lv_in_the_middle_of_skipped_lines)
+{
+    copy_firmware("fx3-uvc");
+    patch_firmware("main.c", "void CyFxApplicationDefine(void)\n{",
+                   "#include <gpio_regs.h>\nstatic volatile int edges;\nstatic void on_pin(uint8_t pin) { "
+                   "edges += pin == 28; }\n"
+                   "static void probe(uint32_t unused) {\n while (!stream_is_on()) CyU3PThreadSleep(1);\n"
+                   "CyU3PRegisterGpioCallBack(on_pin); CyU3PThreadSleep(26); CyU3PBusyWait(130);\n"
+                   "GPIO->lpp_gpio_simple[28] = CY_U3P_LPP_GPIO_ENABLE | CY_U3P_LPP_GPIO_INPUT_EN | "
+                   "CY_U3P_GPIO_INTR_BOTH_EDGE << CY_U3P_LPP_GPIO_INTRMODE_POS;\n"
+                   "CyU3PBusyWait(300); LOG(\"%d edges\\r\\n\", edges); }\n"
+                   "void CyFxApplicationDefine(void)\n{ static CyU3PThread prober;\n"
+                   "CyU3PThreadCreate(&prober, \"probe\", probe, 0, CyU3PMemAlloc(2048), 2048, 9, 9, "
+                   "CYU3P_NO_TIME_SLICE, CYU3P_AUTO_START);");
+    write_scenario(
+        "case.json",
+        "'firmware': { 'source': 'firmware', 'defines': { 'FRAME_WIDTH': 64, 'FRAME_HEIGHT': 200 } }, "
+        "'sensor': { 'width': 64, 'height': 200, 'pclk': '2 MHz', 'line_clocks': 200, 'frame_lines': 220 }, "
+        "'run': { 'frames': 3, 'settle': '2 ms' }");
+    assert_same_file("--uart uart.txt", "uart.txt");
+    assert_contains(contents_of("uart.txt")->chars, "6 edges"); /* of three lines of 100 us */
+}

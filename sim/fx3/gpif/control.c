@@ -95,8 +95,9 @@ static uint32_t visible_state(const gpif_t *gpif)
                                          : gpif->state;
 }
 
-uint32_t gpif_read_register(const gpif_t *gpif, unsigned index)
+uint32_t gpif_read_register(gpif_t *gpif, unsigned index)
 {
+    domain_sync(&gpif->domain);
     switch (index) {
     case GPIF_INTR:
         return gpif->interrupts;

@@ -34,7 +34,7 @@ static gpif_rest_t rest_of(const gpif_t *gpif)
                          gpif->address,
                          gpif->settings,
                          gpif->raster->frame,
-                         2U * gpif->last_write_filled + gpif->stored_picture};
+                         4U * gpif->sampled_picture + 2U * gpif->last_write_filled + gpif->stored_picture};
 }
 
 static bool are_alike(const gpif_rest_t *one, const gpif_rest_t *other)
@@ -61,7 +61,7 @@ static bool watched_line_was_plain(const gpif_t *gpif, const gpif_rest_t *rest)
 {
     const raster_t *raster = gpif->raster;
     __auto_type watched = &gpif->lines.watched;
-    uint32_t bytes = image_line_bytes(&raster->mode.shape), unusual = BETA_COMMIT | BETA_INTERRUPT | BETA_POP;
+    uint32_t bytes = image_line_bytes(&raster->mode.shape), unusual = BETA_COMMIT | BETA_INTERRUPT;
     for (unsigned id = 0; id < GPIF_COUNTERS; id++)
         unusual |= beta_load(id);
     /* It must have come to rest within even the shortest blanking. */
@@ -115,6 +115,8 @@ static void take_plain_lines(gpif_t *gpif, uint32_t count)
 {
     const gpif_plain_line_t *line = line_known_for(gpif);
     origin_t bytes = raster_skip_lines(gpif->raster, count);
+    if (gpif->sampled_picture)
+        memcpy(gpif->latch, gpif->raster->bytes + gpif->raster->offset, gpif->bus_bytes);
     gpif->stage.in += bytes.length;
     gpif->stage.out += bytes.length;
     dma_write(gpif->last_written, gpif->raster->bytes + bytes.offset, bytes.length, &bytes);

@@ -13,7 +13,7 @@ typedef struct {
     const dma_socket_t *socket;
     uint32_t lambdas, alphas, address, settings;
     int32_t frame;
-    uint32_t last_write;
+    uint32_t flags; /* of the last sample and the last write */
 } gpif_rest_t;
 
 typedef struct {

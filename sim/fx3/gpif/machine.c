@@ -221,6 +221,7 @@ static void sample(gpif_t *gpif)
         stage_drop(&gpif->stage, gpif->latch_origin, DROP_NOT_TAKEN);
     memset(gpif->latch, 0, sizeof gpif->latch);
     gpif->latch_origin = word;
+    gpif->sampled_picture = word.length;
     if (word.length == 0)
         return;
     if (!gpif_widths_agree(gpif)) {
@@ -286,6 +287,7 @@ static bool run_clock(gpif_t *gpif)
         repeats = false;
     }
     bool pops = betas & BETA_POP || (gpif->alphas & ALPHA_UPDATE_DATA && config & CONFIG_UPDATE_POPS);
+    gpif->upsets += pops;
     if (pops)
         pop_word(gpif, thread);
     return repeats && !pops;

@@ -58,6 +58,7 @@ typedef struct {
     uint8_t alphas;
     uint8_t latch[4];
     origin_t latch_origin;
+    bool sampled_picture;                      /* last; the latch keeps it after a push */
     uint32_t address, compared[GPIF_COUNTERS]; /* as sampled last */
     gpif_counter_t counters[GPIF_COUNTERS];
     unsigned switch_from, switch_to, end_state; /* or GPIF_NO_STATE */
@@ -76,8 +77,8 @@ typedef struct {
     dma_socket_t *last_written;
     bool last_write_filled, stored_picture;
 
-    uint32_t settings; /* counts the CPU's changes to the tables */
-    uint64_t upsets;   /* errors, whether or not they were reported */
+    uint32_t settings; /* counts the CPU's changes to the tables and the clock */
+    uint64_t upsets;   /* pops, and errors whether or not they were reported */
     gpif_lines_t lines;
 } gpif_t;
 
@@ -125,7 +126,7 @@ void gpif_set_counter(gpif_t *gpif, gpif_counter_id_t counter, const gpif_counte
 void gpif_pause(gpif_t *gpif, bool paused);
 
 /* By their place in the tables. */
-uint32_t gpif_read_register(const gpif_t *gpif, unsigned index);
+uint32_t gpif_read_register(gpif_t *gpif, unsigned index);
 void gpif_write_register(gpif_t *gpif, unsigned index, uint32_t value);
 void gpif_arm_errors(gpif_t *gpif, bool armed);
 

@@ -76,6 +76,8 @@ void pib_driver_start(void)
 
 CyU3PReturnStatus_t pib_start(const CyU3PPibClock_t *clock)
 {
+    domain_disturb(&sdk->gpif->domain);
+    sdk->gpif->settings++;
     sdk->gpif->most_words_hz = sdk->system_hz / 4;
     if (!clock)
         return sdk_refuse(CY_U3P_ERROR_NULL_POINTER, GIVEN_NULL);

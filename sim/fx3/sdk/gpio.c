@@ -18,8 +18,10 @@ static bool level_of(unsigned pin)
         return own;
     if (sdk->outside.driven >> pin & 1)
         return sdk->outside.levels >> pin & 1;
-    if (pin == sensor->config->fv_gpio || pin == sensor->config->lv_gpio)
+    if (pin == sensor->config->fv_gpio || pin == sensor->config->lv_gpio) {
+        domain_sync(&sdk->gpif->domain);
         return (pin == sensor->config->fv_gpio ? sensor->raster.fv : sensor->raster.lv).value;
+    }
     return gpio->pull == CY_U3P_GPIO_IO_MODE_WPU ||
            (drives(gpio, false) && !gpio->pull); /* open drain has a pull-up */
 }

@@ -59,6 +59,7 @@ static void after_write(uint32_t address)
 static void finish_store(void *unused)
 {
     (void)unused;
+    domain_sync_all(sdk->sim);
     after_write(sdk->stored_to);
 }
 

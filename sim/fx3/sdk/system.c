@@ -74,6 +74,10 @@ void CyFx3BusyWait(uint16_t microseconds)
                    clocks_to_time((uint64_t)microseconds * CYCLES_PER_BUSY_MICROSECOND, sdk->cpu->hz));
 }
 
+/* A function in older SDKs, which firmware may call without its header. */
+#undef CyU3PBusyWait
+void CyU3PBusyWait(uint16_t microseconds) __attribute__((alias("CyFx3BusyWait")));
+
 CyU3PReturnStatus_t CyU3PDeviceGetSysClkFreq(uint32_t *hz)
 {
     SDK_CALL(COST_BASIC_BLOCK);
