@@ -28,7 +28,7 @@ static outcome_t boot_guest(const char *scenario, const char *job)
                                                    "-kernel",
                                                    (BUILD "/guest/vmlinuz"),
                                                    "-initrd",
-                                                   BUILD "/guest/initrd",
+                                                   (BUILD "/guest/initrd"),
                                                    "-append",
                                                    string_of("console=ttyS0 panic=-1 quiet %s", job),
                                                    "-device",
