@@ -195,9 +195,9 @@ static void multiply_or_divide(mcs51_t *core, bool divides)
 
 INLINE void move_external(mcs51_t *core, uint8_t opcode)
 {
-    uint16_t address = opcode & 2
-                           ? (uint16_t)(core->sfr[SFR_MPAGE] << 8 | core->ram[(PSW & BANK) + (opcode & 1)])
-                           : load_le16(data_pointer(core));
+    uint16_t address =
+        (uint16_t)(opcode & 2 ? core->sfr[SFR_MPAGE] << 8 | core->ram[(PSW & BANK) + (opcode & 1)]
+                              : load_le16(data_pointer(core)));
     bool writes = opcode & 0x10;
     core->cycles += address < core->data_size ? core->stretch : 0;
     if (address < core->data_size && writes)
