@@ -96,7 +96,8 @@ bool scenario_read(scenario_t *scenario, text_t *error, text_t *warnings)
                        .warnings = warnings,
                        .bases = json_find(scenario->json, "extends")};
     field_t root = field_root(&reader, scenario->json);
-    text_add(warnings, "%s", text_string(&scenario->remarks));
+    if (scenario->remarks.length)
+        text_add(warnings, "%s", scenario->remarks.chars);
     read_sections(scenario, &root);
     if (scenario->has_client)
         leave_to_client(scenario, &root);

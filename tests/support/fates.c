@@ -1,5 +1,7 @@
 #include "support/fates.h"
 
+#include <xxhash.h>
+
 #define FLAGS "(ring.in_frame ? 0 : HEADER_EOF)"
 #define SHORT "'short_frame', 'by': 300"
 
@@ -78,8 +80,11 @@ static strings_t describe_files(const char *folder, const char *before)
         if (!ends_with(names.items[i], ".raw") || strcmp(names.items[i], before) >= 0)
             continue;
         const char *path = string_of("%s/%s", folder, names.items[i]);
-        strings_add(&frames, "%.8s of %zu bytes", run_program((const char *[]){"md5sum", path, NULL}).output,
-                    contents_of(path)->length);
+        const text_t *frame = contents_of(path);
+        /* Towards its end, one that is too long holds a payload header, with the time at which it was sent.
+         */
+        size_t compared = frame->length > FATE_BYTES ? FATE_BYTES - 16384 : frame->length;
+        strings_add(&frames, "%08x of %zu bytes", XXH32(frame->chars, compared, 0), frame->length);
     }
     strings_free(&names);
     return frames;
