@@ -271,9 +271,9 @@ void report_write_json(const report_t *report, FILE *out)
     free(head);
     for (size_t i = 0; report->tally && i < report->tally->counted; i++) {
         cJSON *entry = report_frame_entry(report->tally, i);
-        char *line = cJSON_PrintUnformatted(entry);
+        char line[1024]; /* it holds a dozen numbers; printing to the heap would fragment that */
+        cJSON_PrintPreallocated(entry, line, sizeof line, false);
         fprintf(out, "%s\n\t\t%s", i ? "," : "", line);
-        free(line);
         cJSON_Delete(entry);
     }
     fputs("\n\t]\n}", out);
