@@ -125,6 +125,8 @@ static bool finish_recording(job_t *job, const run_t *run, const report_t *repor
     bool ok = !job->pcap_path || capture_finish(&job->capture);
     if (!ok)
         complain("--pcap: cannot write to %s: %s.", job->pcap_path, strerror(errno));
+    if (run->frames_problem.length)
+        ok = !complain("%s", run->frames_problem.chars);
     if (job->records_wave && job->wave.window.from > run->rig.sim.sched.now)
         warn_of_empty_wave(job, "the run ends before that time");
     if (job->records_wave)

@@ -245,13 +245,13 @@ static void on_host_frame(void *owner, const host_frame_t *received)
     diagnosis_frame_judged(&run->diagnosis, number);
     show_host_frame(run, number, received, true);
     const char *folder = run->options.frames_folder;
-    if (!folder || !tally_is_counted(&run->tally, number))
+    if (!folder || run->frames_problem.length || !tally_is_counted(&run->tally, number))
         return;
     const image_shape_t *shape = &tally_mode(&run->tally, &run->tally.frames[number])->shape;
-    if (!report_write_frame(folder, (size_t)number - run->tally.first_counted, shape, received)) {
-        text_add(&run->bad_input, "--frames: cannot write to %s: %s.", folder, strerror(errno));
-        stop(run);
-    }
+    size_t index = (size_t)number - run->tally.first_counted;
+    if (!report_write_frame(folder, index, shape, received))
+        text_add(&run->frames_problem, "--frames: cannot write to %s: %s. Frames from %zu on are not saved.",
+                 folder, strerror(errno), index);
 }
 
 static void on_uart(void *owner, const char *bytes, size_t length)
@@ -380,6 +380,7 @@ void run_destroy(run_t *run)
     sensor_free(&run->rig.sensor);
     picture_close(&run->rig.picture);
     strings_free(&run->rig.sim.stray_sources);
+    text_free(&run->frames_problem);
     text_free(&run->bad_input);
     free(run);
 }

@@ -28,7 +28,8 @@ typedef struct {
     bool stood_still;
     int command_status; /* of the program that `exec` ran */
     volatile bool interrupted;
-    text_t bad_input; /* what turned out, once running, to be wrong with the scenario or an option */
+    text_t frames_problem; /* why frames are saved no longer */
+    text_t bad_input;      /* what turned out, once running, to be wrong with the scenario or an option */
 } run_t;
 
 /* Builds and loads the firmware. A failure shows in the report. */

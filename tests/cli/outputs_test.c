@@ -63,6 +63,16 @@ Test(outputs, a_full_disk_for_one_does_not_cost_the_others)
     }
 }
 
+Test(outputs, a_frame_that_cannot_be_saved_does_not_cost_the_report)
+{
+    cr_assert(folder_create("out") && symlink("/dev/full", "out/frame-000001.raw") == 0);
+    outcome_t outcome = run_scenario("'run': { 'frames': 3 }", "--frames out");
+    assert_status(outcome, 2);
+    assert_contains(outcome.output, "No space left on device. Frames from 1 on are not saved.");
+    assert_number(outcome, "frames.intact", 3);
+    cr_assert(access("out/frame-000000.png", F_OK) == 0 && access("out/frame-000002.raw", F_OK) != 0);
+}
+
 static bool capture_has_grown(void)
 {
     glob_t found = {0};
