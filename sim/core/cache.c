@@ -1,6 +1,7 @@
 #include "core/cache.h"
 
 #include <ctype.h>
+#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <inttypes.h>
@@ -15,8 +16,10 @@
 
 #include "core/files.h"
 
-#define MAX_INPUT_BYTES  ((size_t)256 * 1024 * 1024)
-#define LEAST_FREE_BYTES 16384
+#define MAX_INPUT_BYTES       ((size_t)256 * 1024 * 1024)
+#define LEAST_FREE_BYTES      16384
+#define SCRATCH_PREFIX        "camsim-scratch-"
+#define LONGEST_BUILD_SECONDS (24 * 60 * 60)
 
 static char *usable(char *folder)
 {
@@ -126,7 +129,7 @@ char *cache_store(const char *folder, const text_t *recipe, const strings_t *inp
     for (size_t i = 0; path && i < inputs->count; i++) {
         if (!starts_with(inputs->items[i], folder) && has_changed_since_build_began(inputs->items[i])) {
             free(path);
-            path = must_format("%s/passing-%d.so", folder, getpid());
+            path = must_format("%s/" SCRATCH_PREFIX "%d.so", folder, getpid());
         }
     }
     char *seal = path ? seal_path(path, result) : NULL;
@@ -156,6 +159,36 @@ void cache_unlock(int lock)
 {
     if (lock >= 0)
         close(lock);
+}
+
+static void remove_if_abandoned(const char *path)
+{
+    struct stat status;
+    if (lstat(path, &status) != 0 || status.st_mtime + LONGEST_BUILD_SECONDS > build_began.tv_sec)
+        return;
+    if (S_ISDIR(status.st_mode))
+        folder_remove(path);
+    else
+        unlink(path);
+}
+
+char *cache_make_scratch(const char *folder)
+{
+    DIR *entries = opendir(folder);
+    for (const struct dirent *entry; entries && (entry = readdir(entries));) {
+        if (!starts_with(entry->d_name, SCRATCH_PREFIX))
+            continue;
+        char *path = must_format("%s/%s", folder, entry->d_name);
+        remove_if_abandoned(path);
+        free(path);
+    }
+    if (entries)
+        closedir(entries);
+    char *scratch = must_format("%s/" SCRATCH_PREFIX "XXXXXX", folder);
+    if (mkdtemp(scratch))
+        return scratch;
+    free(scratch);
+    return NULL;
 }
 
 void cache_add_to_recipe(text_t *recipe, const strings_t *list)

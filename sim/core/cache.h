@@ -19,6 +19,10 @@ char *cache_store(const char *folder, const text_t *recipe, const strings_t *inp
 int cache_lock(const char *folder, const text_t *recipe);
 void cache_unlock(int lock);
 
+/* A new folder to build in, for the caller to remove and free; or null. Clears away what builds left that
+ * were killed long ago. */
+char *cache_make_scratch(const char *folder);
+
 void cache_add_to_recipe(text_t *recipe, const strings_t *list);
 
 /* Adds the files that a compiler says it has read. Relative ones lie in `folder`. */

@@ -449,8 +449,8 @@ static bool compile_and_link(build_t *build)
 static bool make_scratch(build_t *build, const char *cache, const text_t *recipe)
 {
     if (!build->config->coverage_folder) {
-        build->scratch = must_format("%s/build-XXXXXX", cache);
-        return mkdtemp(build->scratch);
+        build->scratch = cache_make_scratch(cache);
+        return build->scratch;
     }
     build->scratch = must_format("%s/%s-%08x", build->config->coverage_folder, build->config->name,
                                  (unsigned)XXH3_64bits(recipe->chars, recipe->length));

@@ -311,8 +311,8 @@ static char *build_afresh(void *owner, const char *cache, const text_t *recipe)
 {
     build_t *build = owner;
     const strings_t *include = &build->config->include;
-    build->scratch = must_format("%s/build-XXXXXX", cache);
-    if (!mkdtemp(build->scratch))
+    build->scratch = cache_make_scratch(cache);
+    if (!build->scratch)
         return NULL;
     bool ok = add_link(must_format("%s/" SOURCE_LINK, build->scratch), build->config->folder);
     for (size_t i = 0; ok && i < include->count; i++)

@@ -361,8 +361,8 @@ char *verilator_build(const verilator_t *verilator, const rtl_entry_t *entry)
     write_recipe(verilator, entry, &recipe);
     int lock = cache_lock(verilator->cache, &recipe);
     char *path = cache_find(verilator->cache, &recipe);
-    build_t build = {verilator, entry, must_format("%s/build-XXXXXX", verilator->cache), NULL, {0}};
-    if (!path && mkdtemp(build.scratch)) {
+    build_t build = {verilator, entry, path ? NULL : cache_make_scratch(verilator->cache), NULL, {0}};
+    if (build.scratch) {
         path = build_afresh(&build, &recipe);
         folder_remove(build.scratch);
     } else if (!path) {

@@ -58,6 +58,13 @@ Test(cache, a_killed_build_leaves_no_report_and_spoils_no_later_run)
         0);
     cr_assert(access("report.json", F_OK) != 0);
     assert_right(wanted);
+
+    /* Its folder might be that of a build that still runs, until it is old. */
+    assert_status(shell("mkdir cache/mine && touch -d '2 days ago' cache/mine cache/camsim-scratch-*/ && "
+                        "test -d cache/camsim-scratch-* && rm cache/*.so"),
+                  0);
+    assert_right(wanted);
+    cr_assert_str_eq(shell("ls -d cache/*/").output, "cache/mine/\n");
 }
 
 Test(cache, a_source_that_is_edited_during_its_build_is_built_again)
