@@ -31,13 +31,6 @@ static inline void copy_in_pieces(uint8_t *to, const uint8_t *from, size_t lengt
         memmove(to + done, from + done, MIN(piece, length - done));
 }
 
-/* For bytes that are needed soon, and lie in a frame that is larger than the caches. */
-static inline void prefetch_bytes(const uint8_t *bytes, size_t length)
-{
-    for (size_t done = 0; done < length; done += 64)
-        __builtin_prefetch(bytes + done);
-}
-
 /* The offset of the first byte that differs, or `length` if none does. */
 static inline uint32_t first_difference(const uint8_t *a, const uint8_t *b, uint32_t length)
 {

@@ -93,6 +93,7 @@ VECTOR static void pack_raw10(const uint8_t *samples, uint8_t *packed, size_t wi
         _mm256_broadcastsi128_si256(_mm_setr_epi8(0, 2, 4, 6, 1, 8, 10, 12, 14, 9, -1, -1, -1, -1, -1, -1));
     size_t x = 0;
     for (; x + 16 + OVERRUN <= width; x += 16, packed += 20) {
+        __builtin_prefetch(samples + 2 * (x + width), 0, 2); /* the next line, as frames outgrow the caches */
         __m256i in = _mm256_loadu_si256((const __m256i *)(samples + 2 * x));
         __m256i low = _mm256_madd_epi16(in & _mm256_set1_epi16(3), _mm256_set1_epi64x(0x0040001000040001));
         low = _mm256_slli_epi32(low | _mm256_srli_epi64(low, 32), 8);

@@ -282,9 +282,6 @@ static void send_row(void *owner)
     if (row < end_row)
         sched_arm(sched, &chip->row_timer, chip->row_end);
     chip->receiver.on_packet(chip->receiver.owner, &packet);
-    if (packet.line + 1 < chip->mode.shape.height)
-        prefetch_bytes(chip->frame + image_offset_of(&chip->mode.shape, 0, packet.line + 1),
-                       image_line_bytes(&chip->mode.shape));
 }
 
 static bool on_start(void *device, uint8_t address_byte)

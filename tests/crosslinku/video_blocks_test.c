@@ -126,7 +126,6 @@ Test(video_blocks, the_vector_kernels_equal_the_portable_ones)
     if (!has_vector_kernels())
         cr_skip_test("this CPU has no AVX2");
     static line_t lines[3];
-    static planes_t planes[2];
     static uint8_t packed[2][2 * VIDEO_MAX_WIDTH + LINE_MARGIN];
     const video_kernels_t *kernels[] = {&video_portable_kernels, &video_vector_kernels};
     for (size_t width = 4; width <= VIDEO_MAX_WIDTH; width += width < 100 ? 4 : 444) {
@@ -134,12 +133,12 @@ Test(video_blocks, the_vector_kernels_equal_the_portable_ones)
             lines[i % 3].room[i / 3] = (uint16_t)(width % 12 ? between(0, 1023) : 1023 * between(0, 1));
         for (unsigned variant = 0; variant < 2 * LAYOUTS; variant++) {
             for (size_t i = 0; i < 2; i++) {
-                kernels[i]->bayer_to_yuv(line_samples(&lines[0]), line_samples(&lines[1]),
-                                         line_samples(&lines[2]), variant % 2, width, &planes[i]);
-                kernels[i]->pack(variant / 2, line_samples(&planes[i].luma), line_samples(&planes[i].chroma),
-                                 width, packed[i]);
+                if (variant / 2 == LAYOUT_YUYV)
+                    kernels[i]->bayer_to_yuyv(line_samples(&lines[0]), line_samples(&lines[1]),
+                                              line_samples(&lines[2]), variant % 2, width, packed[i]);
+                else
+                    kernels[i]->pack_bayer(variant / 2, line_samples(&lines[variant % 2]), width, packed[i]);
             }
-            cr_assert_arr_eq(line_samples(&planes[0].chroma), line_samples(&planes[1].chroma), 2 * width);
             cr_assert_arr_eq(packed[0], packed[1], width / 2 * layout_pair_bits(variant / 2) / 8, "%zu",
                              width);
         }

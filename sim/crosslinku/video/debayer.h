@@ -30,6 +30,6 @@ typedef struct {
 extern const block_kind_t debayer_kind;
 
 /* Takes a line that is neither of the first two nor the last, between lines, and gives the one above it, as
- * the colour converter would put it out. */
+ * the colour converter and the packer would put it out. */
 void debayer_take_line(debayer_t *debayer, const video_kernels_t *kernels, uint16_t *samples,
-                       planes_t *planes);
+                       uint8_t *packed);

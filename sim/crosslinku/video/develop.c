@@ -24,7 +24,6 @@ static void load_line(const image_shape_t *shape, const uint8_t *source, uint32_
 void develop_frame(const sensor_mode_t *mode, const uint8_t *source, uint8_t *frame)
 {
     static line_t lines[3];
-    static planes_t planes;
     const image_shape_t *shape = &mode->shape;
     if (mode->pattern_frame) {
         uint64_t word = test_pattern_word(mode->pattern_frame - 1);
@@ -40,12 +39,11 @@ void develop_frame(const sensor_mode_t *mode, const uint8_t *source, uint8_t *fr
             load_line(&mode->source, source, y + 1, &lines[(y + 1) % 3]);
         uint32_t above = y ? y - 1 : MIN(1, last), below = y < last ? y + 1 : above;
         const uint16_t *samples = line_samples(&lines[y % 3]);
-        if (!pixel_is_bayer(shape->format)) {
-            kernels->bayer_to_yuv(line_samples(&lines[above % 3]), samples, line_samples(&lines[below % 3]),
-                                  y % 2, shape->width, &planes);
-            samples = line_samples(&planes.luma);
-        }
-        kernels->pack(layout_of(shape->format), samples, line_samples(&planes.chroma), shape->width,
-                      frame + image_offset_of(shape, 0, y));
+        uint8_t *packed = frame + image_offset_of(shape, 0, y);
+        if (pixel_is_bayer(shape->format))
+            kernels->pack_bayer(layout_of(shape->format), samples, shape->width, packed);
+        else
+            kernels->bayer_to_yuyv(line_samples(&lines[above % 3]), samples, line_samples(&lines[below % 3]),
+                                   y % 2, shape->width, packed);
     }
 }

@@ -55,7 +55,6 @@ typedef struct {
     const video_kernels_t *kernels;
     line_timing_t timing;
     line_t samples;
-    planes_t planes;
 } front_t;
 
 void front_init(front_t *front, sim_t *sim, const imx219_t *sensor, word_queue_t *queue);

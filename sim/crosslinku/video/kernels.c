@@ -1,28 +1,24 @@
 #include "crosslinku/video/kernels.h"
 
-static void bayer_to_yuv(const uint16_t *above, const uint16_t *row, const uint16_t *below, bool odd_row,
-                         size_t width, planes_t *planes)
+static void bayer_to_yuyv(const uint16_t *above, const uint16_t *row, const uint16_t *below, bool odd_row,
+                          size_t width, uint8_t *packed)
 {
-    uint16_t *luma = line_samples(&planes->luma), *chroma = line_samples(&planes->chroma);
     for (size_t x = 0; x < width; x += 2) {
         rgb_t first = interpolate(above + x - 1, row + x - 1, below + x - 1, odd_row, false);
         rgb_t second = interpolate(above + x, row + x, below + x, odd_row, true);
-        luma[x] = luma_of(first);
-        luma[x + 1] = luma_of(second);
-        chroma[x] = u_of(first, second);
-        chroma[x + 1] = v_of(first, second);
+        packed[2 * x] = (uint8_t)(luma_of(first) >> 2);
+        packed[2 * x + 1] = (uint8_t)(u_of(first, second) >> 2);
+        packed[2 * x + 2] = (uint8_t)(luma_of(second) >> 2);
+        packed[2 * x + 3] = (uint8_t)(v_of(first, second) >> 2);
     }
 }
 
-static void pack(layout_t layout, const uint16_t *samples, const uint16_t *chroma, size_t width,
-                 uint8_t *packed)
+static void pack_bayer(layout_t layout, const uint16_t *samples, size_t width, uint8_t *packed)
 {
     for (size_t x = 0; layout == LAYOUT_8_BITS && x < width; x++)
         packed[x] = (uint8_t)(samples[x] >> 2);
     for (size_t x = 0; layout == LAYOUT_16_BITS && x < width; x++)
         store_le16(packed + 2 * x, samples[x]);
-    for (size_t x = 0; layout == LAYOUT_YUYV && x < width; x++)
-        store_le16(packed + 2 * x, (uint16_t)(samples[x] >> 2 | chroma[x] >> 2 << 8));
     for (size_t x = 0; layout == LAYOUT_PACKED && x < width; x += 4) {
         uint64_t group = 0;
         for (size_t i = 0; i < 4; i++)
@@ -31,7 +27,7 @@ static void pack(layout_t layout, const uint16_t *samples, const uint16_t *chrom
     }
 }
 
-const video_kernels_t video_portable_kernels = {bayer_to_yuv, pack};
+const video_kernels_t video_portable_kernels = {bayer_to_yuyv, pack_bayer};
 
 const video_kernels_t *video_best_kernels(void)
 {

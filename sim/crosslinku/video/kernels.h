@@ -81,17 +81,12 @@ static inline uint16_t *line_samples(line_t *line)
     return line->room + LINE_MARGIN;
 }
 
-typedef struct {
-    line_t luma, chroma; /* U and V take turns */
-} planes_t;
-
 /* All samples lie in a line_t, and `packed` has LINE_MARGIN bytes to spare. */
 typedef struct {
-    /* The debayer and the colour converter in one pass. */
-    void (*bayer_to_yuv)(const uint16_t *above, const uint16_t *row, const uint16_t *below, bool odd_row,
-                         size_t width, planes_t *planes);
-    void (*pack)(layout_t layout, const uint16_t *samples, const uint16_t *chroma, size_t width,
-                 uint8_t *packed);
+    /* The debayer, the colour converter and the packer in one pass. */
+    void (*bayer_to_yuyv)(const uint16_t *above, const uint16_t *row, const uint16_t *below, bool odd_row,
+                          size_t width, uint8_t *packed);
+    void (*pack_bayer)(layout_t layout, const uint16_t *samples, size_t width, uint8_t *packed);
 } video_kernels_t;
 
 extern const video_kernels_t video_portable_kernels, video_vector_kernels;

@@ -19,35 +19,36 @@ VECTOR static void store(void *to, __m256i samples)
     _mm256_storeu_si256(to, samples);
 }
 
-VECTOR static __m256i quarter_of_sum(__m256i a, __m256i b)
+/* The even pixels of one beside the odd pixels of the other. */
+VECTOR static __m256i pair_up(__m256i even, __m256i odd)
 {
-    return _mm256_srli_epi16(_mm256_add_epi16(_mm256_add_epi16(a, b), _mm256_set1_epi16(2)), 2);
+    return _mm256_blend_epi16(even, odd, ODD_PIXELS);
 }
 
-VECTOR static __m256i beside(const uint16_t *samples)
+VECTOR static __m256i add(__m256i a, __m256i b)
 {
-    return _mm256_add_epi16(load(samples - 1), load(samples + 1));
+    return _mm256_add_epi16(a, b);
 }
 
+/* The six colours of each two pixels, two in each vector. */
 typedef struct {
-    __m256i red, green, blue;
+    __m256i own;      /* the samples themselves */
+    __m256i of_fours; /* what the red or blue pixel lacks, each the mean of four */
+    __m256i of_twos;  /* what the green pixel lacks, each the mean of two */
 } colours_t;
 
+/* In an even row: (red 0, green 1), (green 0, blue 0), (red 1, blue 1).
+ * In an odd row:  (green 0, blue 1), (red 1, green 1), (red 0, blue 0). */
 VECTOR static inline colours_t debayer(const uint16_t *above, const uint16_t *row, const uint16_t *below,
                                        bool odd_row)
 {
-    __m256i own = load(row), up = load(above), down = load(below), left = load(row - 1),
-            right = load(row + 1);
-    __m256i across = _mm256_avg_epu16(left, right), upright = _mm256_avg_epu16(up, down);
-    __m256i cross = quarter_of_sum(_mm256_add_epi16(left, right), _mm256_add_epi16(up, down));
-    __m256i diagonal = quarter_of_sum(beside(above), beside(below));
-    if (odd_row)
-        return (colours_t){_mm256_blend_epi16(upright, diagonal, ODD_PIXELS),
-                           _mm256_blend_epi16(own, cross, ODD_PIXELS),
-                           _mm256_blend_epi16(across, own, ODD_PIXELS)};
-    return (colours_t){_mm256_blend_epi16(own, across, ODD_PIXELS),
-                       _mm256_blend_epi16(cross, own, ODD_PIXELS),
-                       _mm256_blend_epi16(diagonal, upright, ODD_PIXELS)};
+    int next = odd_row ? 2 : -2; /* the pair that holds the other two diagonal neighbours */
+    __m256i own = load(row), up = load(above), down = load(below);
+    __m256i across = add(load(row - 1), load(row + 1)), corners = add(load(above + next), load(below + next));
+    __m256i sums = add(add(up, down), odd_row ? pair_up(corners, across) : pair_up(across, corners));
+    __m256i upright = _mm256_avg_epu16(up, down), level = _mm256_avg_epu16(own, load(row - next));
+    return (colours_t){own, _mm256_srli_epi16(add(sums, _mm256_set1_epi16(2)), 2),
+                       odd_row ? pair_up(upright, level) : pair_up(level, upright)};
 }
 
 /* For each pair of samples: the first times `first`, plus the second times `second`. */
@@ -56,28 +57,50 @@ VECTOR static __m256i times(__m256i samples, int first, int second)
     return _mm256_madd_epi16(samples, _mm256_set1_epi32((int)((uint16_t)first | (uint32_t)second << 16)));
 }
 
-VECTOR static __m256i sum(__m256i red_and_green, __m256i blue, int offset)
+VECTOR static __m256i sum(__m256i a, __m256i b, __m256i c)
 {
-    return _mm256_add_epi32(red_and_green, _mm256_add_epi32(blue, _mm256_set1_epi32(offset)));
+    return _mm256_add_epi32(a, _mm256_add_epi32(b, c));
 }
 
-VECTOR static void bayer_to_yuv(const uint16_t *above, const uint16_t *row, const uint16_t *below,
-                                bool odd_row, size_t width, planes_t *planes)
+VECTOR static inline __m256i luma(colours_t c, bool odd_row, bool is_green)
+{
+    __m256i offset = _mm256_set1_epi32(Y_OFFSET);
+    if (is_green)
+        return sum(times(c.own, odd_row ? Y_GREEN : 0, odd_row ? 0 : Y_GREEN),
+                   times(c.of_twos, Y_RED, Y_BLUE), offset);
+    return odd_row ? sum(times(c.own, 0, Y_BLUE), times(c.of_fours, Y_RED, Y_GREEN), offset)
+                   : sum(times(c.own, Y_RED, 0), times(c.of_fours, Y_GREEN, Y_BLUE), offset);
+}
+
+VECTOR static inline __m256i chroma(colours_t c, bool odd_row, int red, int green, int blue)
+{
+    __m256i total = sum(times(odd_row ? c.of_fours : c.own, red, green),
+                        times(odd_row ? c.own : c.of_fours, green, blue), times(c.of_twos, red, blue));
+    return _mm256_add_epi32(total, _mm256_set1_epi32(C_OFFSET));
+}
+
+VECTOR static inline void convert_row(const uint16_t *above, const uint16_t *row, const uint16_t *below,
+                                      bool odd_row, size_t width, uint8_t *packed)
 {
     for (size_t x = 0; x < width; x += STEP) {
         colours_t c = debayer(above + x, row + x, below + x, odd_row);
-        /* A pixel's red beside its green, so that one multiplication takes both. */
-        __m256i first = _mm256_blend_epi16(c.red, _mm256_slli_epi32(c.green, 16), ODD_PIXELS);
-        __m256i second = _mm256_blend_epi16(_mm256_srli_epi32(c.red, 16), c.green, ODD_PIXELS);
-        __m256i both = _mm256_add_epi16(first, second);
-        __m256i even = sum(times(first, Y_RED, Y_GREEN), times(c.blue, Y_BLUE, 0), Y_OFFSET);
-        __m256i odd = sum(times(second, Y_RED, Y_GREEN), times(c.blue, 0, Y_BLUE), Y_OFFSET);
-        __m256i u = sum(times(both, U_RED, U_GREEN), times(c.blue, U_BLUE, U_BLUE), C_OFFSET);
-        __m256i v = sum(times(both, V_RED, V_GREEN), times(c.blue, V_BLUE, V_BLUE), C_OFFSET);
-        store(line_samples(&planes->luma) + x,
-              _mm256_blend_epi16(_mm256_srli_epi32(even, 15), _mm256_slli_epi32(odd, 1), ODD_PIXELS));
-        store(line_samples(&planes->chroma) + x, _mm256_blend_epi16(_mm256_srli_epi32(u, 16), v, ODD_PIXELS));
+        __m256i y = pair_up(_mm256_srli_epi32(luma(c, odd_row, odd_row), 16), luma(c, odd_row, !odd_row));
+        __m256i uv = pair_up(_mm256_srli_epi32(chroma(c, odd_row, U_RED, U_GREEN, U_BLUE), 16),
+                             chroma(c, odd_row, V_RED, V_GREEN, V_BLUE));
+        store(packed + 2 * x,
+              _mm256_srli_epi16(y, 1) | (_mm256_slli_epi16(uv, 6) & _mm256_set1_epi16((short)0xFF00)));
     }
+}
+
+/* Each call is compiled for its own kind of row. */
+VECTOR __attribute__((flatten)) static void bayer_to_yuyv(const uint16_t *above, const uint16_t *row,
+                                                          const uint16_t *below, bool odd_row, size_t width,
+                                                          uint8_t *packed)
+{
+    if (odd_row)
+        convert_row(above, row, below, true, width, packed);
+    else
+        convert_row(above, row, below, false, width, packed);
 }
 
 VECTOR static void pack_tightly(__m256i samples, uint8_t *packed)
@@ -92,8 +115,7 @@ VECTOR static void pack_tightly(__m256i samples, uint8_t *packed)
     _mm_storeu_si128((__m128i *)(packed + 10), _mm256_extracti128_si256(bytes, 1));
 }
 
-VECTOR static void pack(layout_t layout, const uint16_t *samples, const uint16_t *chroma, size_t width,
-                        uint8_t *packed)
+VECTOR static void pack_bayer(layout_t layout, const uint16_t *samples, size_t width, uint8_t *packed)
 {
     for (size_t x = 0; layout == LAYOUT_8_BITS && x < width; x += STEP) {
         __m256i top = _mm256_srli_epi16(load(samples + x), 2);
@@ -102,14 +124,11 @@ VECTOR static void pack(layout_t layout, const uint16_t *samples, const uint16_t
     }
     for (size_t x = 0; layout == LAYOUT_16_BITS && x < width; x += STEP)
         store(packed + 2 * x, load(samples + x));
-    for (size_t x = 0; layout == LAYOUT_YUYV && x < width; x += STEP)
-        store(packed + 2 * x, _mm256_srli_epi16(load(samples + x), 2) |
-                                  _mm256_slli_epi16(_mm256_srli_epi16(load(chroma + x), 2), 8));
     for (size_t x = 0; layout == LAYOUT_PACKED && x < width; x += STEP)
         pack_tightly(load(samples + x), packed + x / 4 * 5);
 }
 
-const video_kernels_t video_vector_kernels = {bayer_to_yuv, pack};
+const video_kernels_t video_vector_kernels = {bayer_to_yuyv, pack_bayer};
 
 #else
 

@@ -75,14 +75,17 @@ static bool rests(block_t *block)
     return !block->port[IN_VALID] && !block->port[OUT_VALID];
 }
 
-uint32_t packer_take_line(packer_t *packer, const video_kernels_t *kernels, const uint16_t *samples,
-                          const uint16_t *chroma, uint8_t *words)
+uint8_t *packer_begin_line(const packer_t *packer, uint8_t *words)
+{
+    store_le64(words, packer->bits);
+    return words + packer->count / 8;
+}
+
+uint32_t packer_end_line(packer_t *packer, const uint8_t *words)
 {
     layout_t layout = (layout_t)packer->block.port[PACKER_LAYOUT];
     uint32_t width = (uint32_t)packer->block.port[FRAME_WIDTH];
     uint32_t bytes = (packer->count + width / 2 * layout_pair_bits(layout)) / 8;
-    store_le64(words, packer->bits);
-    kernels->pack(layout, samples, chroma, width, words + packer->count / 8);
     packer->count = bytes % 8 * 8;
     packer->bits = load_le64(words + bytes / 8 * 8) & ((1ULL << packer->count) - 1);
     packer->y++;

@@ -28,6 +28,7 @@ typedef struct {
 
 extern const block_kind_t packer_kind;
 
-/* Takes a line that is neither the first nor the last, between lines. Returns the number of whole words. */
-uint32_t packer_take_line(packer_t *packer, const video_kernels_t *kernels, const uint16_t *samples,
-                          const uint16_t *chroma, uint8_t *words);
+/* For a line that is neither the first nor the last, between lines. The first returns where in `words` a
+ * kernel must put it, and the second then returns the number of whole words. */
+uint8_t *packer_begin_line(const packer_t *packer, uint8_t *words);
+uint32_t packer_end_line(packer_t *packer, const uint8_t *words);

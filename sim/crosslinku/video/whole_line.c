@@ -74,12 +74,12 @@ static void convert_line(front_t *front, const uint8_t *payload, uint32_t width)
     uint16_t *samples = line_samples(&front->samples);
     front->csi2_kernels->unpack_raw10(payload, samples, width);
     front->adapter.y++;
-    if (!front->timing.is_bayer) {
-        debayer_take_line(&front->debayer, front->kernels, samples, &front->planes);
-        samples = line_samples(&front->planes.luma);
-    }
-    uint32_t words = packer_take_line(&front->packer, front->kernels, samples,
-                                      line_samples(&front->planes.chroma), front->queue->bytes);
+    uint8_t *packed = packer_begin_line(&front->packer, front->queue->bytes);
+    if (front->timing.is_bayer)
+        front->kernels->pack_bayer((layout_t)front->packer.block.port[PACKER_LAYOUT], samples, width, packed);
+    else
+        debayer_take_line(&front->debayer, front->kernels, samples, packed);
+    uint32_t words = packer_end_line(&front->packer, front->queue->bytes);
     word_queue_add_line(front->queue, words, edge_of_word, &front->timing);
     framer_pass(&front->framer, 8 * words);
 }
