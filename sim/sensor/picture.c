@@ -56,28 +56,54 @@ bool picture_fits(const picture_t *picture, const image_shape_t *shape)
     return !picture->raw || picture->raw_size % image_bytes(shape) == 0;
 }
 
-static void draw_pattern_line(const picture_config_t *config, uint32_t width, uint32_t y, uint8_t *rgb)
+static void draw_bars(uint32_t width, uint8_t level, uint8_t *rgb)
 {
     static const uint8_t bars[] = {7, 3, 6, 2, 5, 1, 4, 0}; /* bit 0 red, bit 1 green, bit 2 blue */
-    uint32_t phase = y % SCROLL_PERIOD;
-    uint64_t random = config->seed * 0x100000001B3U + (config->kind == PICTURE_MOVING ? phase : y);
+    for (size_t bar = 0, x = 0; bar < COUNT_OF(bars); bar++)
+        for (; x * COUNT_OF(bars) < (bar + 1) * width; x++)
+            for (unsigned colour = 0; colour < 3; colour++)
+                *rgb++ = bars[bar] >> colour & 1 ? level : 0;
+}
+
+/* The grain makes a slip of a few bytes show. */
+static void add_slope_and_grain(uint32_t width, uint32_t phase, uint64_t random, uint8_t *rgb)
+{
     for (uint32_t x = 0; x < width; x++) {
-        unsigned bar = bars[x * 8 / width];
         uint64_t noise = random_next(&random);
-        for (unsigned colour = 0; colour < 3; colour++, noise >>= 8) {
-            unsigned lit = bar >> colour & 1, value = 0;
-            if (config->kind == PICTURE_MOVING) /* the grain makes a slip of a few bytes show */
-                value = lit * 112 + ((phase + x) % SCROLL_PERIOD) / 2 + (noise & 15);
-            else if (config->kind == PICTURE_BARS)
-                value = lit * 255;
-            else if (config->kind == PICTURE_RAMP)
-                value = x * 256 / width;
-            else if (config->kind == PICTURE_NOISE)
-                value = noise & 255;
-            else if (config->kind == PICTURE_WHITE)
-                value = 255;
-            *rgb++ = (uint8_t)value;
-        }
+        for (unsigned colour = 0; colour < 3; colour++, noise >>= 8)
+            *rgb++ += (uint8_t)((phase + x) % SCROLL_PERIOD / 2 + (noise & 15));
+    }
+}
+
+static void draw_noise(uint32_t width, uint64_t random, uint8_t *rgb)
+{
+    for (uint32_t x = 0; x < width; x++) {
+        uint64_t noise = random_next(&random);
+        for (unsigned colour = 0; colour < 3; colour++, noise >>= 8)
+            *rgb++ = (uint8_t)noise;
+    }
+}
+
+static void draw_pattern_line(const picture_config_t *config, uint32_t width, uint32_t y, uint8_t *rgb)
+{
+    uint64_t seed = config->seed * 0x100000001B3U;
+    switch (config->kind) {
+    case PICTURE_MOVING:
+        draw_bars(width, 112, rgb);
+        add_slope_and_grain(width, y % SCROLL_PERIOD, seed + y % SCROLL_PERIOD, rgb);
+        break;
+    case PICTURE_BARS:
+        draw_bars(width, 255, rgb);
+        break;
+    case PICTURE_RAMP:
+        for (size_t x = 0; x < width; x++)
+            memset(rgb + 3 * x, (int)(x * 256 / width), 3);
+        break;
+    case PICTURE_NOISE:
+        draw_noise(width, seed + y, rgb);
+        break;
+    default:
+        memset(rgb, config->kind == PICTURE_WHITE ? 255 : 0, (size_t)width * 3);
     }
 }
 
