@@ -9,6 +9,23 @@
 #define __sanitizer_finish_switch_fiber(...) // NOLINT(bugprone-reserved-identifier)
 #endif
 
+/* Anything may change during a switch, so the optimizer must assume nothing of it. */
+#if __has_attribute(noipa)
+#define OPAQUE __attribute__((noipa))
+#else
+#define OPAQUE __attribute__((noinline))
+#endif
+
+/* setcontext makes a system call, so only a first entry takes it. The compiler's own jump is preferred to
+ * libc's: gdb ends a `next` at longjmp, and _FORTIFY_SOURCE refuses one to another stack. */
+#if defined(__x86_64__) || !defined(__clang__)
+#define SAVE(point)    __builtin_setjmp((void **)(point))
+#define JUMP_TO(point) __builtin_longjmp((void **)(point), 1)
+#else
+#define SAVE(point)    _setjmp(point)
+#define JUMP_TO(point) _longjmp(point, 1)
+#endif
+
 static coroutine_t *leaving, *entering; /* makecontext cannot pass a pointer portably */
 
 static void announce(coroutine_t *from, coroutine_t *to)
@@ -41,15 +58,19 @@ void coroutine_init(coroutine_t *coroutine, void *stack, size_t stack_size, void
     makecontext(&coroutine->context, start, 0);
 }
 
-void coroutine_switch(coroutine_t *from, coroutine_t *to)
+OPAQUE __attribute__((no_sanitize_address)) static void enter(coroutine_t *to)
 {
-    /* Not swapcontext: AddressSanitizer intercepts that one to print a warning. */
-    volatile int resumed = 0;
-    getcontext(&from->context);
-    if (!resumed) {
-        resumed = 1;
+    if (to->has_run)
+        JUMP_TO(to->resume_point);
+    setcontext(&to->context);
+}
+
+OPAQUE void coroutine_switch(coroutine_t *from, coroutine_t *to)
+{
+    if (SAVE(from->resume_point) == 0) {
+        from->has_run = true;
         announce(from, to);
-        setcontext(&to->context);
+        enter(to);
     }
     arrive();
 }
@@ -57,6 +78,6 @@ void coroutine_switch(coroutine_t *from, coroutine_t *to)
 void coroutine_abandon_for(coroutine_t *to)
 {
     announce(NULL, to);
-    setcontext(&to->context);
+    enter(to);
     abort();
 }

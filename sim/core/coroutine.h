@@ -1,11 +1,15 @@
 /* Coroutines on ucontext. One runs at a time, so they cannot make a run depend on the machine's load. */
 #pragma once
 
+#include <setjmp.h>
+#include <stdbool.h>
 #include <stddef.h>
 #include <ucontext.h>
 
 typedef struct {
     ucontext_t context;
+    jmp_buf resume_point;
+    bool has_run;
     void (*entry)(void *argument);
     void *argument;
     const void *stack; /* for AddressSanitizer, which must be told of each switch */
@@ -17,5 +21,5 @@ void coroutine_init(coroutine_t *coroutine, void *stack, size_t stack_size, void
                     void *argument);
 void coroutine_switch(coroutine_t *from, coroutine_t *to);
 
-/* Leaves whatever is running, a signal handler included, for good. */
+/* Leaves whatever is running for good. Signals that a handler blocked stay blocked. */
 _Noreturn void coroutine_abandon_for(coroutine_t *to);

@@ -17,6 +17,7 @@
 
 static const int caught[] = {SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGABRT, SIGTRAP, SIGVTALRM};
 static struct sigaction previous[COUNT_OF(caught)];
+static sigset_t previous_mask;
 static cpu_t *guarded;
 
 static uintptr_t program_counter(const ucontext_t *context)
@@ -159,6 +160,7 @@ void guard_install(cpu_t *cpu)
 {
     static char signal_stack[256 * 1024]; /* the thread's own may be the one that overflowed */
     guarded = cpu;
+    sigprocmask(SIG_BLOCK, NULL, &previous_mask);
     backtrace(&(void *){0}, 1); /* its first call loads a library, which a signal handler must not do */
     sigaltstack(&(stack_t){.ss_sp = signal_stack, .ss_size = sizeof signal_stack}, NULL);
     struct sigaction action = {.sa_sigaction = on_signal, .sa_flags = SA_SIGINFO | SA_ONSTACK | SA_RESTART};
@@ -172,6 +174,8 @@ void guard_install(cpu_t *cpu)
 void guard_remove(void)
 {
     setitimer(ITIMER_VIRTUAL, &(struct itimerval){0}, NULL);
+    signal(SIGVTALRM, SIG_IGN); /* discards one that is pending */
     for (size_t i = 0; i < COUNT_OF(caught); i++)
         sigaction(caught[i], &previous[i], NULL);
+    sigprocmask(SIG_SETMASK, &previous_mask, NULL); /* the run may have ended inside a handler */
 }

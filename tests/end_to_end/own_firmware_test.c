@@ -140,6 +140,19 @@ Test(own_firmware, gdb_stops_in_the_firmware_and_the_result_is_the_same)
     assert_contains(contents_of("gdb.json")->chars, digest);
 }
 
+/* While a thread sleeps, other threads and the host run, each on a stack of its own. */
+Test(own_firmware, gdb_steps_over_a_call_that_blocks)
+{
+    copy_firmware("fx3-uvc");
+    run_in_thread("CyU3PThreadSleep(50); /* before */\nCyU3PBusyWait(1); /* after */");
+    run_copy("");
+    const char *breakpoint = string_of("break %s", firmware_line("main.c", "/* before */"));
+    outcome_t outcome = run_program((const char *[]){
+        "gdb", "-q", "-nx", "-batch", "-ex", "set breakpoint pending on", "-ex", breakpoint, "-ex", "run",
+        "-ex", "next", "--args", CAMSIM, "run", "case.json", "--no-fork", NULL});
+    assert_contains(outcome.output, "/* after */");
+}
+
 Test(own_firmware, gcov_counts_add_up_over_runs_and_resets)
 {
     copy_firmware("fx3-uvc");
