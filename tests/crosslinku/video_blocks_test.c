@@ -132,13 +132,9 @@ Test(video_blocks, the_vector_kernels_equal_the_portable_ones)
         for (size_t i = 0; i < 3 * COUNT_OF(lines[0].room); i++)
             lines[i % 3].room[i / 3] = (uint16_t)(width % 12 ? between(0, 1023) : 1023 * between(0, 1));
         for (unsigned variant = 0; variant < 2 * LAYOUTS; variant++) {
-            for (size_t i = 0; i < 2; i++) {
-                if (variant / 2 == LAYOUT_YUYV)
-                    kernels[i]->bayer_to_yuyv(line_samples(&lines[0]), line_samples(&lines[1]),
-                                              line_samples(&lines[2]), variant % 2, width, packed[i]);
-                else
-                    kernels[i]->pack_bayer(variant / 2, line_samples(&lines[variant % 2]), width, packed[i]);
-            }
+            for (size_t i = 0; i < 2; i++)
+                video_convert_line(kernels[i], variant / 2, line_samples(&lines[0]), line_samples(&lines[1]),
+                                   line_samples(&lines[2]), variant % 2, width, packed[i]);
             cr_assert_arr_eq(packed[0], packed[1], width / 2 * layout_pair_bits(variant / 2) / 8, "%zu",
                              width);
         }

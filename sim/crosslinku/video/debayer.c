@@ -88,7 +88,8 @@ static bool rests(block_t *block)
            !debayer->fetched.valid && !(debayer->centre.valid && debayer->centre.last);
 }
 
-void debayer_take_line(debayer_t *debayer, const video_kernels_t *kernels, uint16_t *samples, uint8_t *packed)
+void debayer_take_line(debayer_t *debayer, const video_kernels_t *kernels, layout_t layout, uint16_t *samples,
+                       uint8_t *packed)
 {
     size_t width = debayer->block.port[FRAME_WIDTH];
     bool odd = debayer->y++ % 2;
@@ -96,7 +97,7 @@ void debayer_take_line(debayer_t *debayer, const video_kernels_t *kernels, uint1
     line_mirror_ends(older, width);
     line_mirror_ends(newer, width);
     line_mirror_ends(samples, width);
-    kernels->bayer_to_yuyv(older, newer, samples, !odd, width, packed);
+    video_convert_line(kernels, layout, older, newer, samples, !odd, width, packed);
     copy_in_pieces((uint8_t *)older, (const uint8_t *)samples, width * sizeof *samples);
 }
 

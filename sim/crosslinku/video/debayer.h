@@ -31,5 +31,5 @@ extern const block_kind_t debayer_kind;
 
 /* Takes a line that is neither of the first two nor the last, between lines, and gives the one above it, as
  * the colour converter and the packer would put it out. */
-void debayer_take_line(debayer_t *debayer, const video_kernels_t *kernels, uint16_t *samples,
+void debayer_take_line(debayer_t *debayer, const video_kernels_t *kernels, layout_t layout, uint16_t *samples,
                        uint8_t *packed);

@@ -41,9 +41,9 @@ void develop_frame(const sensor_mode_t *mode, const uint8_t *source, uint8_t *fr
         const uint16_t *samples = line_samples(&lines[y % 3]);
         uint8_t *packed = frame + image_offset_of(shape, 0, y);
         if (pixel_is_bayer(shape->format))
-            kernels->pack_bayer(layout_of(shape->format), samples, shape->width, packed);
+            kernels->pack_samples(layout_of(shape->format), samples, shape->width, packed);
         else
-            kernels->bayer_to_yuyv(line_samples(&lines[above % 3]), samples, line_samples(&lines[below % 3]),
-                                   y % 2, shape->width, packed);
+            video_convert_line(kernels, layout_of(shape->format), line_samples(&lines[above % 3]), samples,
+                               line_samples(&lines[below % 3]), y % 2, shape->width, packed);
     }
 }

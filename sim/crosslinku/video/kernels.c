@@ -13,7 +13,14 @@ static void bayer_to_yuyv(const uint16_t *above, const uint16_t *row, const uint
     }
 }
 
-static void pack_bayer(layout_t layout, const uint16_t *samples, size_t width, uint8_t *packed)
+static void bayer_to_luma(const uint16_t *above, const uint16_t *row, const uint16_t *below, bool odd_row,
+                          size_t width, uint16_t *lumas)
+{
+    for (size_t x = 0; x < width; x++)
+        lumas[x] = luma_of(interpolate(above + x - 1, row + x - 1, below + x - 1, odd_row, x % 2));
+}
+
+static void pack_samples(layout_t layout, const uint16_t *samples, size_t width, uint8_t *packed)
 {
     for (size_t x = 0; layout == LAYOUT_8_BITS && x < width; x++)
         packed[x] = (uint8_t)(samples[x] >> 2);
@@ -27,9 +34,22 @@ static void pack_bayer(layout_t layout, const uint16_t *samples, size_t width, u
     }
 }
 
-const video_kernels_t video_portable_kernels = {bayer_to_yuyv, pack_bayer};
+const video_kernels_t video_portable_kernels = {bayer_to_yuyv, bayer_to_luma, pack_samples};
 
 const video_kernels_t *video_best_kernels(void)
 {
     return has_vector_kernels() ? &video_vector_kernels : &video_portable_kernels;
+}
+
+void video_convert_line(const video_kernels_t *kernels, layout_t layout, const uint16_t *above,
+                        const uint16_t *row, const uint16_t *below, bool odd_row, size_t width,
+                        uint8_t *packed)
+{
+    static line_t lumas;
+    if (layout == LAYOUT_YUYV) {
+        kernels->bayer_to_yuyv(above, row, below, odd_row, width, packed);
+        return;
+    }
+    kernels->bayer_to_luma(above, row, below, odd_row, width, line_samples(&lumas));
+    kernels->pack_samples(layout, line_samples(&lumas), width, packed);
 }

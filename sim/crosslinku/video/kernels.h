@@ -86,7 +86,9 @@ typedef struct {
     /* The debayer, the colour converter and the packer in one pass. */
     void (*bayer_to_yuyv)(const uint16_t *above, const uint16_t *row, const uint16_t *below, bool odd_row,
                           size_t width, uint8_t *packed);
-    void (*pack_bayer)(layout_t layout, const uint16_t *samples, size_t width, uint8_t *packed);
+    void (*bayer_to_luma)(const uint16_t *above, const uint16_t *row, const uint16_t *below, bool odd_row,
+                          size_t width, uint16_t *lumas);
+    void (*pack_samples)(layout_t layout, const uint16_t *samples, size_t width, uint8_t *packed);
 } video_kernels_t;
 
 extern const video_kernels_t video_portable_kernels, video_vector_kernels;
@@ -99,3 +101,8 @@ static inline void line_mirror_ends(uint16_t *samples, size_t width)
     samples[-1] = samples[1];
     samples[width] = samples[width - 2];
 }
+
+/* One line of a format that goes through the debayer: YUV, or Mono in any other layout. */
+void video_convert_line(const video_kernels_t *kernels, layout_t layout, const uint16_t *above,
+                        const uint16_t *row, const uint16_t *below, bool odd_row, size_t width,
+                        uint8_t *packed);

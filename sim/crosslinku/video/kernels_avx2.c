@@ -103,6 +103,22 @@ VECTOR __attribute__((flatten)) static void bayer_to_yuyv(const uint16_t *above,
         convert_row(above, row, below, false, width, packed);
 }
 
+VECTOR static inline __m256i lumas_of(colours_t c, bool odd_row)
+{
+    return pair_up(_mm256_srli_epi32(luma(c, odd_row, odd_row), 15),
+                   _mm256_slli_epi32(luma(c, odd_row, !odd_row), 1));
+}
+
+VECTOR __attribute__((flatten)) static void bayer_to_luma(const uint16_t *above, const uint16_t *row,
+                                                          const uint16_t *below, bool odd_row, size_t width,
+                                                          uint16_t *lumas)
+{
+    for (size_t x = 0; odd_row && x < width; x += STEP)
+        store(lumas + x, lumas_of(debayer(above + x, row + x, below + x, true), true));
+    for (size_t x = 0; !odd_row && x < width; x += STEP)
+        store(lumas + x, lumas_of(debayer(above + x, row + x, below + x, false), false));
+}
+
 VECTOR static void pack_tightly(__m256i samples, uint8_t *packed)
 {
     const __m256i order =
@@ -115,7 +131,7 @@ VECTOR static void pack_tightly(__m256i samples, uint8_t *packed)
     _mm_storeu_si128((__m128i *)(packed + 10), _mm256_extracti128_si256(bytes, 1));
 }
 
-VECTOR static void pack_bayer(layout_t layout, const uint16_t *samples, size_t width, uint8_t *packed)
+VECTOR static void pack_samples(layout_t layout, const uint16_t *samples, size_t width, uint8_t *packed)
 {
     for (size_t x = 0; layout == LAYOUT_8_BITS && x < width; x += STEP) {
         __m256i top = _mm256_srli_epi16(load(samples + x), 2);
@@ -128,7 +144,7 @@ VECTOR static void pack_bayer(layout_t layout, const uint16_t *samples, size_t w
         pack_tightly(load(samples + x), packed + x / 4 * 5);
 }
 
-const video_kernels_t video_vector_kernels = {bayer_to_yuyv, pack_bayer};
+const video_kernels_t video_vector_kernels = {bayer_to_yuyv, bayer_to_luma, pack_samples};
 
 #else
 

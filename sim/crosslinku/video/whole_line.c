@@ -74,11 +74,12 @@ static void convert_line(front_t *front, const uint8_t *payload, uint32_t width)
     uint16_t *samples = line_samples(&front->samples);
     front->csi2_kernels->unpack_raw10(payload, samples, width);
     front->adapter.y++;
+    layout_t layout = (layout_t)front->packer.block.port[PACKER_LAYOUT];
     uint8_t *packed = packer_begin_line(&front->packer, front->queue->bytes);
     if (front->timing.is_bayer)
-        front->kernels->pack_bayer((layout_t)front->packer.block.port[PACKER_LAYOUT], samples, width, packed);
+        front->kernels->pack_samples(layout, samples, width, packed);
     else
-        debayer_take_line(&front->debayer, front->kernels, samples, packed);
+        debayer_take_line(&front->debayer, front->kernels, layout, samples, packed);
     uint32_t words = packer_end_line(&front->packer, front->queue->bytes);
     word_queue_add_line(front->queue, words, edge_of_word, &front->timing);
     framer_pass(&front->framer, 8 * words);
