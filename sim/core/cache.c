@@ -59,7 +59,8 @@ static char *entry_path(const char *folder, const text_t *key, const char *exten
 }
 
 /* `inputs` holds paths, each with its terminator. */
-static char *result_path(const char *folder, const text_t *recipe, const text_t *inputs)
+static char *result_path(const char *folder, const text_t *recipe, const text_t *inputs,
+                         const char *extension)
 {
     text_t key = {0};
     text_add_bytes(&key, recipe->chars, recipe->length);
@@ -68,7 +69,7 @@ static char *result_path(const char *folder, const text_t *recipe, const text_t 
         readable = file_read(inputs->chars + at, MAX_INPUT_BYTES, &key);
         text_add(&key, "\n%s %zu\n", inputs->chars + at, key.length);
     }
-    char *path = readable ? entry_path(folder, &key, "so") : NULL;
+    char *path = readable ? entry_path(folder, &key, extension) : NULL;
     text_free(&key);
     return path;
 }
@@ -86,14 +87,12 @@ static char *seal_path(const char *result, const char *contents_path)
     return path;
 }
 
-char *cache_find(const char *folder, const text_t *recipe)
+static char *find(const char *folder, const text_t *recipe, const char *extension, text_t *inputs)
 {
     char *list = entry_path(folder, recipe, "inputs"), *path = NULL;
-    text_t inputs = {0};
-    if (file_read(list, MAX_INPUT_BYTES, &inputs))
-        path = result_path(folder, recipe, &inputs);
+    if (file_read(list, MAX_INPUT_BYTES, inputs))
+        path = result_path(folder, recipe, inputs, extension);
     free(list);
-    text_free(&inputs);
     char *seal = path ? seal_path(path, path) : NULL;
     bool is_whole = seal && access(seal, F_OK) == 0;
     free(seal);
@@ -101,6 +100,27 @@ char *cache_find(const char *folder, const text_t *recipe)
         return path;
     free(path);
     return NULL;
+}
+
+char *cache_find(const char *folder, const text_t *recipe)
+{
+    text_t inputs = {0};
+    char *path = find(folder, recipe, "so", &inputs);
+    text_free(&inputs);
+    return path;
+}
+
+bool cache_fetch_object(const char *folder, const text_t *recipe, const char *object, strings_t *inputs)
+{
+    text_t names = {0};
+    char *path = find(folder, recipe, "o", &names);
+    unlink(object); /* it may be a link to another entry, which a compiler must not write through */
+    bool found = path && link(path, object) == 0;
+    for (size_t at = 0; found && at < names.length; at += strlen(names.chars + at) + 1)
+        strings_add(inputs, "%s", names.chars + at);
+    free(path);
+    text_free(&names);
+    return found;
 }
 
 static bool has_changed_since_build_began(const char *path)
@@ -121,15 +141,16 @@ static bool is_full(const char *folder)
 
 /* If an input was edited during the build, the result may be of its older text. It then serves this run
  * alone. */
-char *cache_store(const char *folder, const text_t *recipe, const strings_t *inputs, const char *result)
+static char *store(const char *folder, const text_t *recipe, const strings_t *inputs, const char *result,
+                   const char *extension)
 {
     text_t names = {0};
     cache_add_to_recipe(&names, inputs);
-    char *list = entry_path(folder, recipe, "inputs"), *path = result_path(folder, recipe, &names);
+    char *list = entry_path(folder, recipe, "inputs"), *path = result_path(folder, recipe, &names, extension);
     for (size_t i = 0; path && i < inputs->count; i++) {
         if (!starts_with(inputs->items[i], folder) && has_changed_since_build_began(inputs->items[i])) {
             free(path);
-            path = must_format("%s/" SCRATCH_PREFIX "%d.so", folder, getpid());
+            path = must_format("%s/" SCRATCH_PREFIX "%d.%s", folder, getpid(), extension);
         }
     }
     char *seal = path ? seal_path(path, result) : NULL;
@@ -142,6 +163,20 @@ char *cache_store(const char *folder, const text_t *recipe, const strings_t *inp
     free(list);
     text_free(&names);
     return path;
+}
+
+char *cache_store(const char *folder, const text_t *recipe, const strings_t *inputs, const char *result)
+{
+    return store(folder, recipe, inputs, result, "so");
+}
+
+void cache_keep_object(const char *folder, const text_t *recipe, const char *object, const strings_t *inputs)
+{
+    char *twin = must_format("%s.kept", object);
+    if (link(object, twin) == 0)
+        free(store(folder, recipe, inputs, twin, "o"));
+    unlink(twin);
+    free(twin);
 }
 
 int cache_lock(const char *folder, const text_t *recipe)

@@ -14,6 +14,10 @@ char *cache_folder(void);
 char *cache_find(const char *folder, const text_t *recipe);
 char *cache_store(const char *folder, const text_t *recipe, const strings_t *inputs, const char *result);
 
+/* The same for one object file of a build, which lies in its scratch folder. They only save work. */
+bool cache_fetch_object(const char *folder, const text_t *recipe, const char *object, strings_t *inputs);
+void cache_keep_object(const char *folder, const text_t *recipe, const char *object, const strings_t *inputs);
+
 /* Comes before a build. Waits while another run builds the same. It only saves work, so failing to get it
  * does no harm. */
 int cache_lock(const char *folder, const text_t *recipe);

@@ -2,7 +2,6 @@
 
 #include <errno.h>
 #include <inttypes.h>
-#include <regex.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -10,12 +9,12 @@
 
 #include "core/cache.h"
 #include "core/files.h"
+#include "firmware/build_state.h"
 #include "firmware/search.h"
-#include "firmware/units.h"
 
 #define COMPILER        "gcc"
 #define PRELUDE         "camsim_prelude.h" /* if a platform has one, it goes before each file */
-#define MAX_ERROR_LINES 12
+#define MAX_INPUT_BYTES ((size_t)16 * 1024 * 1024)
 #define RECIPE_VERSION  "5" /* raise it when the glue or the link line changes */
 
 /* -O0 is the SDK's default, keeps source lines exact and leaves delay loops in place. Locals start as zero so
@@ -35,20 +34,6 @@ static const char *const host_flags[] = {COMPILER,
                                          "-fsanitize-coverage=trace-pc",
                                          "-fdiagnostics-plain-output",
                                          NULL};
-
-typedef struct {
-    sim_t *sim;
-    const firmware_config_t *config;
-    const firmware_target_t *target;
-    strings_t sources, flags, inputs;
-    strings_t misspelt;    /* the names of headers that only Windows would find */
-    char *replaced_source; /* may be null */
-    units_t units;
-    char *scratch, *result;
-
-    const char *failed_step, *missing_entry; /* of the first failure */
-    text_t failure;
-} build_t;
 
 static void add_header_folders(build_t *build)
 {
@@ -113,122 +98,6 @@ static void write_recipe(const build_t *build, text_t *recipe)
     add_header_names(recipe, build->config->folder);
     for (size_t i = 0; i < build->config->include.count; i++)
         add_header_names(recipe, build->config->include.items[i]);
-}
-
-/* The assembler numbers an error in a macro by the macro's lines. The notes after it lead out to the source.
- */
-static void blame_macro_callers(const char *output, text_t *plain)
-{
-    while (*output) {
-        const char *line = output, *end = strchrnul(line, '\n'), *place = line, *place_end = NULL;
-        const char *error = memmem(line, (size_t)(end - line), ": Error: ", strlen(": Error: "));
-        for (output = end + !!*end; error && *output;) {
-            const char *next_end = strchrnul(output, '\n');
-            const char *note =
-                memmem(output, (size_t)(next_end - output), " Info: macro", strlen(" Info: macro"));
-            if (!note)
-                break;
-            place = output;
-            place_end = memrchr(output, ':', (size_t)(note - output));
-            output = next_end + !!*next_end;
-        }
-        if (place_end)
-            text_add(plain, "%.*s%.*s\n", (int)(place_end - place), place, (int)(end - error), error);
-        else
-            text_add(plain, "%.*s\n", (int)(end - line), line);
-    }
-}
-
-/* Keeps the lines that say what is wrong, without the paths that differ from one machine to the next. */
-static void pick_errors(const build_t *build, text_t *errors)
-{
-    regex_t located;
-    regcomp(&located,
-            "([^:]+:[0-9]+)(:[0-9]+)?: ([Ee]rror|fatal error|undefined reference|multiple definition)",
-            REG_EXTENDED);
-    fault_t *fault = &build->sim->fault;
-    text_t output = {0};
-    text_add_bytes(&output, "", 0);
-    blame_macro_callers(text_string(&build->failure), &output);
-    char *rest = NULL;
-    unsigned kept = 0;
-    for (char *line = strtok_r(output.chars, "\n", &rest); line && kept < MAX_ERROR_LINES;
-         line = strtok_r(NULL, "\n", &rest)) {
-        regmatch_t match[2];
-        if (regexec(&located, line, COUNT_OF(match), match, 0) != 0)
-            continue;
-        const char *place = line + match[1].rm_so;
-        place = firmware_short_path(build->config, place + strspn(place, " "));
-        if (kept++ == 0)
-            snprintf(fault->source, sizeof fault->source, "%.*s", (int)(line + match[1].rm_eo - place),
-                     place);
-        const char *twice = strstr(place, "; ");
-        text_add(errors, "\n%.*s", twice && strstr(twice, build->scratch) ? (int)(twice - place) : 400,
-                 place);
-    }
-    regfree(&located);
-    if (kept == 0)
-        text_add(errors, "\n%s", text_string(&build->failure));
-    text_free(&output);
-}
-
-static void advise(const build_t *build, text_t *advice)
-{
-    const char *output = text_string(&build->failure);
-    char *header = search_missing_header(output, NULL);
-    char *found = header                            ? search_header_nearby(build->config, header)
-                  : strstr(output, "undefined ref") ? search_arm_library(build->config, output)
-                                                    : NULL;
-    char *place = found ? path_relative(build->config->folder, found) : NULL;
-    if (place && header)
-        text_add(advice,
-                 "There is a %s in %s, as seen from the firmware's folder. If it is the one, add that folder "
-                 "to firmware.include.",
-                 header, place);
-    else if (place)
-        text_add(
-            advice,
-            "What is missing is in %s, which is compiled for the ARM and cannot run here. Add the library's "
-            "source to the firmware's folder, or a C file with stand-ins for the functions that are called.",
-            place);
-    else if (strstr(output, "Assembler messages") || strstr(output, "in 'asm'"))
-        text_add(advice,
-                 "This inline assembly is for the chip's CPU, and camsim compiles for this machine's. Put it "
-                 "under #ifndef __linux__, with the same in C or by the API after #else.");
-    else
-        text_add(advice,
-                 "Correct the source, or adjust firmware.defines, firmware.include, firmware.exclude or "
-                 "firmware.cflags in the scenario.");
-    free(header);
-    free(found);
-    free(place);
-}
-
-static void report_failure(const build_t *build)
-{
-    const strings_t *strays = &build->sim->stray_sources;
-    text_t errors = {0}, advice = {0};
-    if (cache_fail_if_full(build->sim, CAUSE_FIRMWARE_FAULT, "firmware", build->scratch,
-                           text_string(&build->failure)))
-        return;
-    if (build->missing_entry) {
-        sim_fail(build->sim, CAUSE_FIRMWARE_FAULT,
-                 "Point firmware.source at the folder that holds the application's C files.",
-                 "The firmware does not link: none of its %zu source file%s defines %s().",
-                 build->sources.count, plural(build->sources.count), build->missing_entry);
-        return;
-    }
-    for (size_t i = 0; i < strays->count; i++)
-        text_add(&advice, "%s\"%s\"%s", i ? ", " : "It builds with firmware.exclude set to [",
-                 strays->items[i],
-                 i + 1 < strays->count ? "" : "]. Check that those are the files to leave out.");
-    if (strays->count == 0)
-        advise(build, &advice);
-    pick_errors(build, &errors);
-    sim_fail(build->sim, CAUSE_FIRMWARE_FAULT, advice.chars, "The firmware does not %s:%s",
-             build->failed_step, text_string(&errors));
-    text_free(&errors);
-    text_free(&advice);
 }
 
 void firmware_fail_in_cache(sim_t *sim)
@@ -322,6 +191,14 @@ static bool map_misspelt_header(build_t *build, const char *output)
     return is_mapped;
 }
 
+static void note_inputs(build_t *build, const strings_t *inputs)
+{
+    for (size_t i = 0; i < inputs->count; i++)
+        if (!starts_with(inputs->items[i], build->scratch) &&
+            !strings_contain(&build->inputs, inputs->items[i]))
+            strings_add(&build->inputs, "%s", inputs->items[i]);
+}
+
 /* `extra` are further flags, until a null pointer. */
 static bool compile(build_t *build, const char *source, const char *object, const char *const *extra,
                     strings_t *inputs)
@@ -344,12 +221,28 @@ static bool compile(build_t *build, const char *source, const char *object, cons
     note_step(build, "compile", ok, &printed);
     text_free(&printed);
     cache_read_depfile(depfile, build->config->folder, inputs);
-    for (size_t i = 0; i < inputs->count; i++)
-        if (!starts_with(inputs->items[i], build->scratch) &&
-            !strings_contain(&build->inputs, inputs->items[i]))
-            strings_add(&build->inputs, "%s", inputs->items[i]);
+    note_inputs(build, inputs);
     remove(depfile);
     free(depfile);
+    return ok;
+}
+
+/* After an edit, only the files that read the edited one are compiled again. An object is not kept if it
+ * depends on the scratch folder, for gcov's notes or for the alias of a misspelt header. */
+static bool compile_unit(build_t *build, unit_t *unit, const char *dialect)
+{
+    text_t recipe = {0};
+    text_add_bytes(&recipe, build->recipe->chars, build->recipe->length);
+    text_add(&recipe, "\nobject %s %s", dialect ? dialect : "", unit->source);
+    bool ok = cache_fetch_object(build->cache, &recipe, unit->object, &unit->inputs);
+    if (ok) {
+        note_inputs(build, &unit->inputs);
+    } else {
+        ok = compile(build, unit->source, unit->object, (const char *[]){dialect, NULL}, &unit->inputs);
+        if (ok && !build->config->coverage_folder && build->misspelt.count == 0)
+            cache_keep_object(build->cache, &recipe, unit->object, &unit->inputs);
+    }
+    text_free(&recipe);
     return ok;
 }
 
@@ -363,8 +256,7 @@ static bool compile_sources(build_t *build, const char *dialect)
         const char *name = path_name(build->sources.items[i]);
         unit->source = build->sources.items[i];
         unit->object = must_format("%s/%zu-%.*s.o", build->scratch, i, (int)MIN(strlen(name) - 2, 64), name);
-        unit->is_compiled =
-            compile(build, unit->source, unit->object, (const char *[]){dialect, NULL}, &unit->inputs);
+        unit->is_compiled = compile_unit(build, unit, dialect);
         ok &= unit->is_compiled;
     }
     units_read_symbols(&build->units);
@@ -429,6 +321,27 @@ static void look_for_strays(build_t *build)
             strings_add(&build->sim->stray_sources, "%s", build->units.items[i].source);
 }
 
+/* `static inline` means the same in every dialect. */
+static bool has_other_inline(const text_t *text)
+{
+    const char *start = text_string(text), *end = start + text->length;
+    for (const char *at = start; (at = memmem(at, (size_t)(end - at), "inline", strlen("inline"))); at++)
+        if ((size_t)(at - start) < strlen("static ") || !starts_with(at - strlen("static "), "static "))
+            return true;
+    return false;
+}
+
+static bool dialect_may_matter(const build_t *build)
+{
+    bool may = has_other_inline(build->recipe);
+    for (size_t i = 0; i < build->inputs.count && !may; i++) {
+        text_t source = {0};
+        may = !file_read(build->inputs.items[i], MAX_INPUT_BYTES, &source) || has_other_inline(&source);
+        text_free(&source);
+    }
+    return may;
+}
+
 /* Older SDKs' compilers had GNU89's rules for `inline`, and some firmware links only under them. */
 static bool compile_and_link(build_t *build)
 {
@@ -439,7 +352,7 @@ static bool compile_and_link(build_t *build)
         if (compile_sources(build, dialects[i]) && link_objects(build))
             return true;
         look_for_strays(build);
-        if (build->sim->stray_sources.count)
+        if (build->sim->stray_sources.count || !dialect_may_matter(build))
             break;
     }
     return false;
@@ -463,12 +376,14 @@ static char *build_afresh(void *owner, const char *cache, const text_t *recipe)
     build_t *build = owner;
     if (!make_scratch(build, cache, recipe))
         return NULL;
+    build->cache = cache;
+    build->recipe = recipe;
     build->result = must_format("%s/firmware.so", build->scratch);
     char *path = NULL;
     if (compile_and_link(build))
         path = cache_store(cache, recipe, &build->inputs, build->result);
     else
-        report_failure(build);
+        build_report_failure(build);
     int reason = errno;
     if (!path || !build->config->coverage_folder)
         folder_remove(build->scratch);

@@ -8,28 +8,39 @@
 
 #define MAX_SOURCE_BYTES ((size_t)16 * 1024 * 1024)
 
-static void read_symbols(unit_t *unit)
+/* "OBJECT: NAME KIND ..." */
+static void take_symbol(unit_t *unit, const char *line)
 {
-    text_t output = {0};
-    text_add_bytes(&output, "", 0);
-    program_run((char *[]){"nm", "--extern-only", "--portability", unit->object, NULL}, NULL, &output);
-    char *rest = NULL;
-    for (char *line = strtok_r(output.chars, "\n", &rest); line; line = strtok_r(NULL, "\n", &rest)) {
-        const char *kind = strchr(line, ' ');
-        if (kind)
-            strings_add(strchr("Uvw", kind[1])   ? &unit->used
-                        : strchr("CVW", kind[1]) ? &unit->shared
-                                                 : &unit->defined,
-                        "%.*s", (int)(kind - line), line);
-    }
-    text_free(&output);
+    if (!starts_with(line, unit->object) || !starts_with(line + strlen(unit->object), ": "))
+        return;
+    const char *name = line + strlen(unit->object) + 2, *kind = strchr(name, ' ');
+    if (kind)
+        strings_add(strchr("Uvw", kind[1])   ? &unit->used
+                    : strchr("CVW", kind[1]) ? &unit->shared
+                                             : &unit->defined,
+                    "%.*s", (int)(kind - name), name);
 }
 
+/* One nm reads them all, since it can take as long to start as a file does to compile. */
 void units_read_symbols(units_t *units)
 {
+    strings_t command = {0};
+    strings_add_all(&command,
+                    (const char *[]){"nm", "--extern-only", "--portability", "--print-file-name", NULL});
+    size_t options = command.count;
     for (size_t i = 0; i < units->count; i++)
         if (units->items[i].is_compiled)
-            read_symbols(&units->items[i]);
+            strings_add(&command, "%s", units->items[i].object);
+    text_t output = {0};
+    text_add_bytes(&output, "", 0);
+    if (command.count > options)
+        program_run(command.items, NULL, &output);
+    char *rest = NULL;
+    for (char *line = strtok_r(output.chars, "\n", &rest); line; line = strtok_r(NULL, "\n", &rest))
+        for (size_t i = 0; i < units->count; i++)
+            take_symbol(&units->items[i], line);
+    text_free(&output);
+    strings_free(&command);
 }
 
 void units_free(units_t *units)

@@ -81,6 +81,41 @@ Test(cache, a_source_that_is_edited_during_its_build_is_built_again)
     assert_contains(again.output, "edited");
 }
 
+static const char *run_and_list_what_is_compiled(int status)
+{
+    assert_status(shell("rm -f log; PATH=$PWD/tools:$PATH \"$0\" run case.json --report report.json"),
+                  status);
+    return shell("grep -o ' -c .* [.]/.*' log | sed 's|.*/||' | tr '\\n' ' '").output;
+}
+
+Test(cache, an_edit_compiles_only_the_files_that_read_it)
+{
+    copy_firmware("fx3-stream");
+    write_text("firmware/one.c", "#include \"shared.h\"\nint one = VALUE;\n");
+    write_text("firmware/two.c", "#include \"shared.h\"\nint two = VALUE;\n");
+    write_text("firmware/shared.h", "#define VALUE 1\n");
+    const char *wanted = true_report("'firmware': { 'source': 'firmware' }, 'run': { 'time': '1 ms' }");
+    cr_assert(folder_create("tools"));
+    write_text("tools/gcc", "#!/bin/sh\necho \"$@\" >>../log; exec /usr/bin/gcc \"$@\"\n");
+    assert_status(shell("chmod +x tools/gcc"), 0);
+    assert_contains(run_and_list_what_is_compiled(0), "main.c");
+
+    write_text("firmware/shared.h", "#define VALUE 2\n");
+    cr_assert_str_eq(run_and_list_what_is_compiled(0), "one.c two.c ");
+    write_text("firmware/two.c", "int two = ;\n");
+    cr_assert_str_eq(run_and_list_what_is_compiled(3), "two.c ");
+    write_text("firmware/two.c", "int two;\n");
+    cr_assert_str_eq(run_and_list_what_is_compiled(0), "two.c ");
+
+    /* The last link took one.c from the cache, and still depends on its header. */
+    write_text("firmware/shared.h", "#define VALUE ;\n");
+    cr_assert_str_eq(run_and_list_what_is_compiled(3), "one.c ");
+    write_text("firmware/shared.h", "#define VALUE 3\n");
+    assert_status(shell("truncate -s 100 cache/*.o"), 0);
+    assert_contains(run_and_list_what_is_compiled(0), "main.c");
+    cr_assert_str_eq(contents_of("report.json")->chars, wanted);
+}
+
 Test(cache, a_full_disk_is_named_and_keeps_the_earlier_report)
 {
     const char *wanted = true_report(cameras[0]);

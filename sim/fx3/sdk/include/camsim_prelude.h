@@ -1,5 +1,5 @@
 /* camsim puts this before each of a firmware's files. It teaches the host's assembler the ARM instructions
- * that firmware writes inline: MRS and MSR on the CPSR, for a critical section, and MCR on the caches. */
+ * that firmware writes in C: MRS and MSR on the CPSR, for a critical section, and MCR on the caches. */
 #pragma once
 
 #ifdef __x86_64__
