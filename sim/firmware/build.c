@@ -15,7 +15,7 @@
 #define COMPILER        "gcc"
 #define PRELUDE         "camsim_prelude.h" /* if a platform has one, it goes before each file */
 #define MAX_INPUT_BYTES ((size_t)16 * 1024 * 1024)
-#define RECIPE_VERSION  "5" /* raise it when the glue or the link line changes */
+#define RECIPE_VERSION  "6" /* raise it when the glue or a command line changes */
 
 /* -O0 is the SDK's default, keeps source lines exact and leaves delay loops in place. Locals start as zero so
  * that firmware which reads one uninitialised still gives the same report under both engines. Hidden symbols
@@ -191,6 +191,17 @@ static bool map_misspelt_header(build_t *build, const char *output)
     return is_mapped;
 }
 
+/* gcc's -MMD would leave out too much: to it, the firmware's subfolders hold system headers too. */
+static void list_files_read(const build_t *build, const char *depfile, strings_t *inputs)
+{
+    strings_t all = {0};
+    cache_read_depfile(depfile, build->config->folder, &all);
+    for (size_t i = 0; i < all.count; i++)
+        if (!starts_with(all.items[i], "/usr/include/") && !starts_with(all.items[i], "/usr/lib/gcc/"))
+            strings_add(inputs, "%s", all.items[i]);
+    strings_free(&all);
+}
+
 static void note_inputs(build_t *build, const strings_t *inputs)
 {
     for (size_t i = 0; i < inputs->count; i++)
@@ -213,14 +224,14 @@ static bool compile(build_t *build, const char *source, const char *object, cons
         if (build->misspelt.count)
             strings_add_all(&command, (const char *[]){"-remap", "-I", build->scratch, NULL});
         strings_add_all(&command,
-                        (const char *[]){"-MMD", "-MT", "x", "-MF", depfile, "-c", "-o", object, NULL});
+                        (const char *[]){"-MD", "-MT", "x", "-MF", depfile, "-c", "-o", object, NULL});
         strings_add(&command, "%s%s", *source == '/' ? "" : "./", source);
         ok = run_command(build, &command, &printed);
         strings_free(&command);
     } while (!ok && map_misspelt_header(build, text_string(&printed)));
     note_step(build, "compile", ok, &printed);
     text_free(&printed);
-    cache_read_depfile(depfile, build->config->folder, inputs);
+    list_files_read(build, depfile, inputs);
     note_inputs(build, inputs);
     remove(depfile);
     free(depfile);

@@ -116,6 +116,28 @@ Test(cache, an_edit_compiles_only_the_files_that_read_it)
     cr_assert_str_eq(contents_of("report.json")->chars, wanted);
 }
 
+Test(cache, an_edit_is_noticed_wherever_the_header_lies)
+{
+    const char *headers[] = {"firmware/beside.h",   "firmware/below/below.h", "firmware/below/nested.inc",
+                             "firmware/misspelt.h", "library/library.h",      "system/system.h"};
+    copy_firmware("fx3-stream");
+    cr_assert(folder_create("firmware/below") && folder_create("library") && folder_create("system"));
+    for (size_t i = 0; i < COUNT_OF(headers); i++)
+        write_text(headers[i], i == 1 ? "#include \"nested.inc\"\n" : "");
+    write_text("firmware/user.c", "#include \"beside.h\"\n#include \"below.h\"\n#include \"MISSPELT.H\"\n"
+                                  "#include <library.h>\n#include <system.h>\n");
+    write_scenario("case.json", "'firmware': { 'source': 'firmware', 'include': ['library'], "
+                                "'cflags': ['-isystem', '../system'] }, 'run': { 'time': '1 ms' }");
+    for (size_t i = 0; i < COUNT_OF(headers); i++) {
+        assert_status(camsim("run case.json"), 0);
+        const char *before = contents_of(headers[i])->chars;
+        write_text(headers[i], "#error edited\n");
+        outcome_t outcome = camsim("run case.json");
+        cr_assert(strstr(outcome.output, "#error edited"), "%s:\n%s", headers[i], outcome.output);
+        write_text(headers[i], string_of("%s", before ? before : ""));
+    }
+}
+
 Test(cache, a_full_disk_is_named_and_keeps_the_earlier_report)
 {
     const char *wanted = true_report(cameras[0]);
