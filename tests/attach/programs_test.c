@@ -145,7 +145,8 @@ static long statistic(outcome_t outcome, const char *name)
     return strtol(strchr(strstr(outcome.output, name), '=') + 1, NULL, 10);
 }
 
-/* It runs until it is told to stop, which is when the run has saved its third frame. */
+/* It runs until it is told to stop, which is when the run has saved its sixth frame. It keeps up to two
+ * frames of transfers posted, so it surely has the first three by then. */
 static void stream_with_aravis(const char *mode, const char *rtl)
 {
     run_program((const char *[]){"rm", "-rf", "out", NULL});
@@ -155,7 +156,7 @@ static void stream_with_aravis(const char *mode, const char *rtl)
                                        "out", "--", "unshare", "--map-root-user", "--net",
                                        "arv-camera-test-0.8", "-s", mode, "-w", "1920", "-h", "1080", NULL},
                       "output");
-    await_condition(access("out/frame-000002.raw", F_OK) == 0, "%s", contents_of("output")->chars);
+    await_condition(access("out/frame-000005.raw", F_OK) == 0, "%s", contents_of("output")->chars);
     kill(process, SIGINT);
     outcome_t outcome = await_program(process, "output");
     assert_status(outcome, 0);
