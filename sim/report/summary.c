@@ -70,8 +70,10 @@ void report_describe_frame(const report_t *report, text_t *text)
 
 void report_describe_headroom(const report_t *report, text_t *text)
 {
-    text_add(text, "at most %u of %u buffers in use; CPU %.0f %% busy", report->tally->end.peak_buffers,
-             report->tally->rig->ring.count, 100 * report->totals.cpu_load);
+    unsigned buffers = report->tally->rig->ring.count; /* none if nothing is captured */
+    if (buffers)
+        text_add(text, "at most %u of %u buffers in use; ", report->tally->end.peak_buffers, buffers);
+    text_add(text, "CPU %.0f %% busy", 100 * report->totals.cpu_load);
     headroom_t room = headroom_of(report->tally);
     if (room.is_known)
         text_add(text, "; link %.0f %% busy in a frame; any stall up to %s is safe", 100 * room.link_load,

@@ -198,3 +198,11 @@ Test(stream, a_camera_that_delivers_nothing_has_no_latency_to_pass_with)
                                   "");
     assert_status(dead, 1);
 }
+
+Test(stream, the_headroom_names_buffers_only_where_something_is_captured)
+{
+    const char *streamer = "'firmware': { 'builtin': 'fx3-stream' }, 'sensor': { 'model': 'none' }, "
+                           "'host': { 'driver': 'bulk' }, 'run': { 'time': '5 ms' }";
+    assert_contains(run_scenario(streamer, "").output, " of 4 buffers in use; CPU ");
+    assert_contains(run_scenario(streamer, "--set firmware.defines.CPU_SOURCE=1").output, "Headroom: CPU ");
+}
