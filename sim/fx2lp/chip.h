@@ -167,7 +167,7 @@ sim_time_t fx2_clocks_time(const fx2_t *chip, uint64_t clocks);
 
 /* interrupts.c. `enable` is the register that a request's own follows. */
 void fx2_request(fx2_t *chip, uint16_t enable, unsigned bits);
-void fx2_update_requests(fx2_t *chip);
+void fx2_set_interrupt_register(fx2_t *chip, uint16_t address, uint8_t value);
 uint8_t fx2_vector(const fx2_t *chip, bool of_int4);
 void fx2_clear_vector(fx2_t *chip, bool of_int4);
 bool fx2_take_interrupt(fx2_t *chip);

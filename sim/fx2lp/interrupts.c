@@ -32,28 +32,53 @@ static const source_t fifo_sources[] = {
     {GPIFIE, GPIFIRQ_DONE, 0xB0}, {GPIFIE, GPIFIRQ_WAVEFORM, 0xB4}, {0}};
 /* clang-format on */
 
-static const source_t *first_pending(const fx2_t *chip, bool of_int4)
+static const source_t *sources_of(bool of_int4)
 {
-    for (const source_t *source = of_int4 ? fifo_sources : usb_sources; source->enable; source++)
-        if (chip->memory[source->enable] & chip->memory[source->enable + 1] & source->bit)
-            return source;
-    return NULL;
+    return of_int4 ? fifo_sources : usb_sources;
 }
 
-void fx2_update_requests(fx2_t *chip)
+/* A bit for each source, by its place in the table. */
+static unsigned pending(const fx2_t *chip, bool of_int4)
 {
-    if (first_pending(chip, false))
+    const source_t *sources = sources_of(of_int4);
+    unsigned set = 0;
+    for (unsigned i = 0; sources[i].enable; i++)
+        if (chip->memory[sources[i].enable] & chip->memory[sources[i].enable + 1] & sources[i].bit)
+            set |= 1U << i;
+    return set;
+}
+
+static const source_t *first_pending(const fx2_t *chip, bool of_int4)
+{
+    unsigned set = pending(chip, of_int4);
+    return set ? &sources_of(of_int4)[__builtin_ctz(set)] : NULL;
+}
+
+static unsigned pending_at_int4(const fx2_t *chip)
+{
+    return chip->memory[INTSETUP] & INTSETUP_INT4_IS_INTERNAL ? pending(chip, true) : 0;
+}
+
+/* Inferred: an interrupt is raised when its pending sources change and one is left. Raising it on any other
+ * write would enter a handler again after it has cleared its request. */
+void fx2_set_interrupt_register(fx2_t *chip, uint16_t address, uint8_t value)
+{
+    unsigned usb_before = pending(chip, false), int4_before = pending_at_int4(chip);
+    chip->memory[address] = value;
+    unsigned usb = pending(chip, false), int4 = pending_at_int4(chip);
+    if (usb && usb != usb_before)
         chip->core.sfr[SFR_EXIF] |= EXIF_USB;
-    if (chip->memory[INTSETUP] & INTSETUP_INT4_IS_INTERNAL && first_pending(chip, true))
+    if (int4 && int4 != int4_before)
         chip->core.sfr[SFR_EXIF] |= EXIF_INT4;
 }
 
 void fx2_request(fx2_t *chip, uint16_t enable, unsigned bits)
 {
-    bits &= ~(unsigned)chip->memory[enable + 1];
-    chip->memory[enable + 1] |= (uint8_t)bits;
-    if (chip->memory[enable] & bits)
-        fx2_update_requests(chip);
+    uint8_t *requests = &chip->memory[enable + 1];
+    if (chip->memory[enable] & bits & ~(unsigned)*requests)
+        fx2_set_interrupt_register(chip, enable + 1, (uint8_t)(*requests | bits));
+    else
+        *requests |= (uint8_t)bits;
 }
 
 uint8_t fx2_vector(const fx2_t *chip, bool of_int4)
@@ -66,8 +91,8 @@ void fx2_clear_vector(fx2_t *chip, bool of_int4)
 {
     const source_t *source = first_pending(chip, of_int4);
     if (source)
-        chip->memory[source->enable + 1] &= (uint8_t)~source->bit;
-    fx2_update_requests(chip);
+        fx2_set_interrupt_register(chip, source->enable + 1,
+                                   chip->memory[source->enable + 1] & (uint8_t)~source->bit);
 }
 
 void fx2_see_interrupt_pins(fx2_t *chip, uint64_t before)

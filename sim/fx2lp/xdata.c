@@ -190,14 +190,12 @@ static void write_gpif(fx2_t *chip, uint16_t address, uint8_t value)
 static void write_interrupts(fx2_t *chip, uint16_t address, uint8_t value)
 {
     if (address == INTSETUP)
-        chip->memory[address] = value & 0x0B;
+        value &= 0x0B;
     else if (address % 2)
-        chip->memory[address] &= (uint8_t)~value;
-    else
-        chip->memory[address] = value;
+        value = chip->memory[address] & (uint8_t)~value;
+    fx2_set_interrupt_register(chip, address, value);
     if (is_within(address, IBNIE, 4))
         fx2_usb_invite_polls(chip);
-    fx2_update_requests(chip);
 }
 
 static void write_register(fx2_t *chip, uint16_t address, uint8_t value)

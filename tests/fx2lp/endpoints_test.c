@@ -163,6 +163,18 @@ Test(fx2lp_endpoints, a_refused_in_interrupts_through_nakirq_alone)
     play();
 }
 
+/* A handler clears its flag in EXIF first and its request last. A flag raised in between would interrupt with
+ * nothing pending, and so through SUDAV's vector. INT2 is 0x10 in EXIF, INT4 0x40, and 0x08 is always set. */
+Test(fx2lp_endpoints, only_a_change_among_its_own_requests_raises_a_shared_interrupt_again)
+{
+    set_registers("E658=10 E65A=01 E668=02 E660=01 E601=C2 E400=3F E408=01 E6C0=00");
+    receive(0x86, "no_answer");
+    access_registers("8091? 8091=08 E658=00 E659=FF 8091?", "18 08");
+    access_registers("E6F1=00 8091?", "48");
+    access_registers("8091=08 E65E=08 8091? 8091=08 E65B=01 8091? 8091=08 E65F=08 8091?", "18 18 08");
+    play();
+}
+
 /* s0 has CTL1 for a clock. s1 has CTL2 and waits for RDY0. */
 Test(fx2lp_endpoints, a_single_write_runs_its_waveform_once_and_ends_in_idle)
 {

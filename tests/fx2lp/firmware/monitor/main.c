@@ -48,6 +48,8 @@ static void write_sfr(uint8_t address, uint8_t value)
 {
     if (address == 0x80)
         IOA = value;
+    else if (address == 0x91)
+        EXIF = value;
     else if (address == 0xB2)
         OEA = value;
     else if (address == 0xBB)
@@ -67,7 +69,7 @@ static void obey(void)
         else if (page & 0x80)
             *place = value;
         else
-            EP1INBUF[answers++] = page ? *place : low == 0xA0 ? IOC : EP2468STAT;
+            EP1INBUF[answers++] = page ? *place : low == 0xA0 ? IOC : low == 0x91 ? EXIF : EP2468STAT;
     }
     EP1OUTBC = 0;
     EP1INBC = answers;
