@@ -15,6 +15,11 @@ typedef struct {
     void (*advance)(void *model, uint64_t clocks);
 } domain_ops_t;
 
+/* Memory that an advance writes. A CPU must sync before it touches this. */
+typedef struct {
+    uintptr_t base, size;
+} lagging_memory_t;
+
 typedef struct domain {
     struct domain *next;
     sim_t *sim;

@@ -15,7 +15,7 @@
 #define COMPILER        "gcc"
 #define PRELUDE         "camsim_prelude.h" /* if a platform has one, it goes before each file */
 #define MAX_INPUT_BYTES ((size_t)16 * 1024 * 1024)
-#define RECIPE_VERSION  "6" /* raise it when the glue or a command line changes */
+#define RECIPE_VERSION  "7" /* raise it when the glue or a command line changes */
 
 /* -O0 is the SDK's default, keeps source lines exact and leaves delay loops in place. Locals start as zero so
  * that firmware which reads one uninitialised still gives the same report under both engines. Hidden symbols
@@ -300,6 +300,7 @@ static bool link_objects(build_t *build)
     strings_t command = {0};
     strings_add_all(&command, (const char *[]){COMPILER, "-shared", "-fPIC", "-O1", "-w", "-Wl,-z,defs", "-o",
                                                build->result, glue_path, NULL});
+    glue_add_link_flags(build->target, &command);
     strings_add(&command, "-Wl,-Ttext-segment=%#" PRIxPTR, build->target->load_address);
     for (size_t i = 0; i < build->units.count; i++)
         if (!build->units.items[i].is_stray)

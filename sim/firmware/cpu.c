@@ -3,7 +3,6 @@
 #include <stdio.h>
 #include <sys/mman.h>
 
-#include "core/domain.h"
 #include "firmware/guard.h"
 
 /* Far more than the firmware asks for: host frames are larger, and the models run on these stacks too. */
@@ -11,6 +10,9 @@
 #define STACK_GUARD_SIZE ((size_t)1024 * 1024)
 
 static cpu_t *the_cpu; /* the compiler's hook has no argument */
+
+static const lagging_memory_t no_memory;
+const lagging_memory_t *camsim_lagging = &no_memory; /* the firmware's glue compares each access with this */
 
 static const char *name_of_context(void *owner, uint32_t context)
 {
@@ -214,6 +216,12 @@ void camsim_register_access(uintptr_t address, unsigned size, bool is_store, voi
     cpu->on_access(cpu->bus, (uint32_t)address, size, is_store);
 }
 
+/* And this before one that falls in `camsim_lagging`. */
+void camsim_catch_up(void)
+{
+    domain_sync_all(the_cpu->sim);
+}
+
 void cpu_note_call(cpu_t *cpu, const char *name, void *caller, uint32_t cycles)
 {
     cpu_finish_store(cpu);
@@ -409,10 +417,12 @@ void cpu_run(cpu_t *cpu)
         show_context(cpu);
     }
     the_cpu = cpu;
+    camsim_lagging = cpu->lagging ? cpu->lagging : &no_memory;
     guard_install(cpu);
     coroutine_switch(&cpu->outside, &cpu->on_stack->coroutine);
     guard_remove();
     the_cpu = NULL;
+    camsim_lagging = &no_memory;
     cpu->sim->sched.is_cpu_asleep = NULL;
 }
 

@@ -6,7 +6,7 @@
 #pragma once
 
 #include "core/coroutine.h"
-#include "core/sim.h"
+#include "core/domain.h"
 #include "firmware/image.h"
 
 #define CPU_MAX_THREADS    64
@@ -61,6 +61,7 @@ typedef struct cpu {
     void (*on_access)(void *bus, uint32_t address, unsigned size, bool is_store);
     void (*finish_store)(void *bus); /* null unless one waits */
     void *bus;
+    const lagging_memory_t *lagging; /* null for none */
 
     cpu_thread_t threads[CPU_MAX_THREADS];
     unsigned thread_count;

@@ -10,24 +10,61 @@ bool glue_is_api(const firmware_target_t *target, const char *symbol)
     return false;
 }
 
+/* The C library is not instrumented. Each of these takes two arguments and then a length. */
+static const struct {
+    const char *name, *result;
+    bool has_second_pointer;
+} memory_functions[] = {{"memcpy", "void *", true},
+                        {"memmove", "void *", true},
+                        {"memset", "void *", false},
+                        {"memcmp", "int", true}};
+
+static void write_memory_functions(text_t *glue)
+{
+    for (size_t i = 0; i < COUNT_OF(memory_functions); i++) {
+        const char *name = memory_functions[i].name, *result = memory_functions[i].result;
+        text_add(glue,
+                 "%s __real_%s() __attribute__((visibility(\"default\")));\n"
+                 "%s __wrap_%s(unsigned long a, unsigned long b, unsigned long size) "
+                 "{ touch(a, size); %s return __real_%s(a, b, size); }\n",
+                 result, name, result, name, memory_functions[i].has_second_pointer ? "touch(b, size);" : "",
+                 name);
+    }
+}
+
+void glue_add_link_flags(const firmware_target_t *target, strings_t *command)
+{
+    for (size_t i = 0; target->registers[0].size && i < COUNT_OF(memory_functions); i++)
+        strings_add(command, "-Wl,--wrap=%s", memory_functions[i].name);
+}
+
 static void write_access_hooks(const firmware_target_t *target, text_t *glue)
 {
     static const char *const sizes[] = {"1", "2", "4", "8", "16", "_range"};
-    text_add(glue,
-             "void camsim_register_access(unsigned long at, unsigned size, _Bool store, void *caller) {}\n"
-             "#pragma GCC visibility push(hidden)\n"
-             "void __tsan_init(void) {}\n"
-             "void __tsan_atomic_thread_fence(int order) {}\n"
-             "void __tsan_atomic_signal_fence(int order) {}\n");
+    text_add(
+        glue,
+        "void camsim_register_access(unsigned long at, unsigned size, _Bool store, void *caller) {}\n"
+        "void camsim_catch_up(void) {}\n"
+        "static const struct range { unsigned long base, size; } none;\n"
+        "const struct range *camsim_lagging = &none;\n"
+        "static inline void touch(unsigned long at, unsigned long size) { if (at < camsim_lagging->base + "
+        "camsim_lagging->size && at + size > camsim_lagging->base) camsim_catch_up(); }\n"
+        "#pragma GCC visibility push(hidden)\n"
+        "void __tsan_init(void) {}\n"
+        "void __tsan_atomic_thread_fence(int order) {}\n"
+        "void __tsan_atomic_signal_fence(int order) {}\n");
     for (size_t i = 0; i < 2 * COUNT_OF(sizes); i++) {
-        const char *size = sizes[i / 2];
+        const char *suffix = sizes[i / 2], *size = *suffix == '_' ? "size" : suffix;
         text_add(glue, "void __tsan_%s%s(unsigned long at, unsigned long size) { if (0",
-                 i % 2 ? "write" : "read", size);
+                 i % 2 ? "write" : "read", suffix);
         for (size_t k = 0; k < COUNT_OF(target->registers); k++)
             text_add(glue, " || at - %uUL < %u", target->registers[k].base, target->registers[k].size);
-        text_add(glue, ") camsim_register_access(at, %s, %zu, __builtin_return_address(0)); }\n",
-                 *size == '_' ? "size" : size, i % 2);
+        text_add(
+            glue,
+            ") camsim_register_access(at, %s, %zu, __builtin_return_address(0)); else touch(at, %s); }\n",
+            size, i % 2, size);
     }
+    write_memory_functions(glue);
     text_add(glue, "#pragma GCC visibility pop\n");
 }
 

@@ -32,4 +32,5 @@ bool glue_is_api(const firmware_target_t *target, const char *symbol);
 /* Returns the name of an entry point that no file defines, or null. */
 const char *glue_write(const units_t *units, const firmware_target_t *target, bool has_coverage,
                        text_t *glue);
+void glue_add_link_flags(const firmware_target_t *target, strings_t *command);
 void glue_write_settings(const firmware_target_t *target, text_t *glue);

@@ -103,6 +103,7 @@ static void wire(board_t *board)
     ledger_add(&sim->ledger, &board->gpif.stage);
     ledger_add(&sim->ledger, &board->dma.stage);
 
+    cpu->lagging = &board->gpif.lagging;
     board->gpif.raise = raise_gpif;
     board->dma.raise = raise_dma;
     board->dma.is_memory = sdk_is_ram;

@@ -166,6 +166,13 @@ Test(api, firmware_moves_the_picture_by_sockets_and_by_copying)
     assert_number(outcome, "throughput.bytes_per_s", 100 * (4 + 512) / 0.4);
 }
 
+Test(api, a_buffer_that_is_filling_holds_what_has_come_so_far)
+{
+    check_case("peeking",
+               "'host': { 'driver': 'none' }, 'sensor': { 'model': 'stream', 'width': 32768, 'height': 16, "
+               "'format': 'mono8', 'bus_bits': 32, 'waits': true, 'picture': 'white' }");
+}
+
 Test(api, firmware_that_gives_up_is_told_which_call_failed_and_why)
 {
     static const struct {

@@ -141,6 +141,10 @@ static uint64_t quiet_clocks(void *model)
 {
     gpif_t *gpif = model;
     uint64_t clocks = gpif_quiet_clocks(gpif);
+    const dma_socket_t *socket = gpif->last_written;
+    gpif->lagging = socket && dma_can_write(socket)
+                        ? (lagging_memory_t){socket->address + socket->done, dma_room(socket)}
+                        : (lagging_memory_t){0};
     gpif->lines.are_skipped = false;
     if (!clocks || !rests_between_lines(gpif))
         return clocks;

@@ -76,6 +76,7 @@ typedef struct {
 
     dma_socket_t *last_written;
     bool last_write_filled, stored_picture;
+    lagging_memory_t lagging; /* the rest of that socket's buffer */
 
     uint32_t settings; /* counts the CPU's changes to the tables and the clock */
     uint64_t upsets;   /* pops, and errors whether or not they were reported */
