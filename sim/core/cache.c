@@ -20,6 +20,8 @@
 #define LEAST_FREE_BYTES      16384
 #define SCRATCH_PREFIX        "camsim-scratch-"
 #define LONGEST_BUILD_SECONDS (24 * 60 * 60)
+#define MOST_UNUSED_SECONDS   (30 * 24 * 60 * 60)
+#define HASH_DIGITS           32
 
 static char *usable(char *folder)
 {
@@ -87,14 +89,20 @@ static char *seal_path(const char *result, const char *contents_path)
     return path;
 }
 
+/* Also says whether the file exists. */
+static bool mark_as_used(const char *path)
+{
+    return utimensat(AT_FDCWD, path, NULL, 0) == 0 || access(path, F_OK) == 0;
+}
+
 static char *find(const char *folder, const text_t *recipe, const char *extension, text_t *inputs)
 {
     char *list = entry_path(folder, recipe, "inputs"), *path = NULL;
-    if (file_read(list, MAX_INPUT_BYTES, inputs))
+    if (mark_as_used(list) && file_read(list, MAX_INPUT_BYTES, inputs))
         path = result_path(folder, recipe, inputs, extension);
     free(list);
-    char *seal = path ? seal_path(path, path) : NULL;
-    bool is_whole = seal && access(seal, F_OK) == 0;
+    char *seal = path && mark_as_used(path) ? seal_path(path, path) : NULL;
+    bool is_whole = seal && mark_as_used(seal);
     free(seal);
     if (is_whole)
         return path;
@@ -183,6 +191,7 @@ int cache_lock(const char *folder, const text_t *recipe)
 {
     char *path = entry_path(folder, recipe, "lock");
     int lock = open(path, O_RDONLY | O_CREAT | O_CLOEXEC, 0666);
+    mark_as_used(path);
     free(path);
     if (lock >= 0)
         flock(lock, LOCK_EX);
@@ -196,10 +205,23 @@ void cache_unlock(int lock)
         close(lock);
 }
 
-static void remove_if_abandoned(const char *path)
+/* Only what a build can make again: the folder also holds the state of sweeps. */
+static bool is_entry(const char *name)
+{
+    static const char *const extensions[] = {".so", ".o", ".inputs", ".lock"};
+    const char *extension = name + strspn(name, "0123456789abcdef");
+    for (size_t i = 0; extension == name + HASH_DIGITS && i < COUNT_OF(extensions); i++) {
+        size_t length = strlen(extensions[i]);
+        if (starts_with(extension, extensions[i]) && (!extension[length] || extension[length] == '.'))
+            return true;
+    }
+    return false;
+}
+
+static void remove_if_older(const char *path, int seconds)
 {
     struct stat status;
-    if (lstat(path, &status) != 0 || status.st_mtime + LONGEST_BUILD_SECONDS > build_began.tv_sec)
+    if (lstat(path, &status) != 0 || status.st_mtime + seconds > build_began.tv_sec)
         return;
     if (S_ISDIR(status.st_mode))
         folder_remove(path);
@@ -211,10 +233,11 @@ char *cache_make_scratch(const char *folder)
 {
     DIR *entries = opendir(folder);
     for (const struct dirent *entry; entries && (entry = readdir(entries));) {
-        if (!starts_with(entry->d_name, SCRATCH_PREFIX))
+        bool is_scratch = starts_with(entry->d_name, SCRATCH_PREFIX);
+        if (!is_scratch && !is_entry(entry->d_name))
             continue;
         char *path = must_format("%s/%s", folder, entry->d_name);
-        remove_if_abandoned(path);
+        remove_if_older(path, is_scratch ? LONGEST_BUILD_SECONDS : MOST_UNUSED_SECONDS);
         free(path);
     }
     if (entries)

@@ -24,7 +24,7 @@ int cache_lock(const char *folder, const text_t *recipe);
 void cache_unlock(int lock);
 
 /* A new folder to build in, for the caller to remove and free; or null. Clears away what builds left that
- * were killed long ago. */
+ * were killed long ago, and entries that have not been used for 30 days. */
 char *cache_make_scratch(const char *folder);
 
 void cache_add_to_recipe(text_t *recipe, const strings_t *list);

@@ -67,6 +67,25 @@ Test(cache, a_killed_build_leaves_no_report_and_spoils_no_later_run)
     cr_assert_str_eq(shell("ls -d cache/*/").output, "cache/mine/\n");
 }
 
+Test(cache, a_build_clears_away_only_the_builds_that_a_month_has_not_used)
+{
+    const char *wanted = true_report(cameras[0]);
+    assert_right(wanted);
+    const char *used = shell("ls cache/*.so").output;
+    assert_status(camsim("run case.json --set firmware.defines.BURST_LENGTH=8"), 0);
+    const char *others[] = {"cache/mine.o", "cache/0123456789abcdef0123456789abcdef.state"};
+    for (size_t i = 0; i < COUNT_OF(others); i++)
+        write_text(others[i], "");
+    assert_status(shell("find cache -type f -exec touch -d '31 days ago' {} +"), 0);
+
+    assert_right(wanted);
+    assert_status(camsim("run case.json --set firmware.defines.BURST_LENGTH=4"), 0);
+    cr_assert_str_eq(shell("ls cache/*.so | wc -l").output, "2\n");
+    assert_contains(shell("ls cache/*.so").output, used);
+    for (size_t i = 0; i < COUNT_OF(others); i++)
+        cr_assert(access(others[i], F_OK) == 0, "%s is gone", others[i]);
+}
+
 Test(cache, a_source_that_is_edited_during_its_build_is_built_again)
 {
     copy_firmware("fx3-stream");
