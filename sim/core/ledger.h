@@ -66,6 +66,7 @@ typedef enum {
     CLUE_SENSOR_MUTED,        /* by the value `expected` in its register `actual` */
     CLUE_BRIDGE_TOO_SLOW,     /* it stores `actual` words a second at most */
     CLUE_BLANKING_STORED,     /* a word from after line `actual` went into a buffer */
+    CLUE_WORD_REPEATED,       /* a word went into a buffer a second time */
     CLUE_MID_FRAME_INTERRUPT, /* of the capture logic, `actual` bytes of picture after the one before */
     CLUE_NOT_WRAPPED_UP,      /* a frame began while a buffer still held `actual` bytes of the one before */
     CLUE_INTERRUPT_IGNORED,   /* the capture logic interrupted the CPU, and the firmware has no handler */

@@ -123,7 +123,9 @@ bool interface_sample(fx2_t *chip, fifo_t *fifo)
         ledger_note(ledger, (clue_t){.kind = CLUE_FRAME_ADMITTED});
     if (origin.length && origin.length != length)
         ledger_note(ledger, (clue_t){CLUE_BUS_WIDTH, 8ULL * length, 8ULL * origin.length});
-    if (!origin.length && chip->parts.sensor->raster.frame_valid)
+    if (!origin.length && source_origin(chip).length)
+        ledger_note(ledger, (clue_t){.kind = CLUE_WORD_REPEATED});
+    else if (!origin.length && chip->parts.sensor->raster.frame_valid)
         ledger_note(ledger, (clue_t){CLUE_BLANKING_STORED, chip->parts.sensor->raster.line.value, 0});
     interface->untaken = origin_none(0);
     if (origin.length > length)

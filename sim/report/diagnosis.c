@@ -101,6 +101,16 @@ static bool clue_since(const diagnosis_t *diagnosis, clue_kind_t kind, sim_time_
     return diagnosis->clue_times[kind] > time;
 }
 
+/* The bridge samples by a clock of its own, which misses some of the sensor's words or sees some twice. */
+static bool is_sampled_out_of_step(const diagnosis_t *diagnosis, int32_t number)
+{
+    const sensor_t *sensor = &diagnosis->rig->sensor;
+    const frame_record_t *frame = &diagnosis->tally->frames[number];
+    bool is_missed = frame->loss_stage && frame->loss_reason == DROP_NOT_TAKEN &&
+                     sensor->sampling_hz < sensor->clock_hz && !sensor->config->waits;
+    return sensor->sampling_hz && (is_missed || clue_since(diagnosis, CLUE_WORD_REPEATED, frame->started_at));
+}
+
 static const struct {
     clue_kind_t clue;
     incident_kind_t kind;
@@ -134,6 +144,8 @@ static int spoilt_in_host(diagnosis_t *diagnosis, int32_t number)
         return open_incident(diagnosis, number, INCIDENT_OLD_DATA, CLUE_COMMIT_REFUSED);
     if (clue_since(diagnosis, CLUE_BUS_WIDTH, since))
         return open_incident(diagnosis, number, INCIDENT_BUS_WIDTH, CLUE_BUS_WIDTH);
+    if (is_sampled_out_of_step(diagnosis, number))
+        return open_incident(diagnosis, number, INCIDENT_SAMPLING_CLOCK, CLUE_WORD_REPEATED);
     if (diagnosis->open == NO_INCIDENT && clue_since(diagnosis, CLUE_BLANKING_STORED, since))
         return open_incident(diagnosis, number, INCIDENT_BLANKING_STORED, CLUE_BLANKING_STORED);
     if (!frame->loss_stage && clue_since(diagnosis, CLUE_BYTE_ORDER, since))
@@ -268,6 +280,8 @@ static int classify_drop(diagnosis_t *diagnosis, origin_t bytes, drop_reason_t r
         return open_oddity(diagnosis, frame);
     if (is_muted(diagnosis, frame))
         return open_incident(diagnosis, frame, INCIDENT_SENSOR_MUTED, CLUE_SENSOR_MUTED);
+    if (is_sampled_out_of_step(diagnosis, frame))
+        return open_incident(diagnosis, frame, INCIDENT_SAMPLING_CLOCK, CLUE_WORD_REPEATED);
     if (sensor_is_paced(&diagnosis->rig->sensor) && reason <= DROP_NO_BUFFER && reason != DROP_BUS_WIDTH)
         return lost_from_paced(diagnosis, bytes, reason);
     if (reason == DROP_TOO_FAST && diagnosis->clue_times[CLUE_BRIDGE_TOO_SLOW]) {

@@ -483,6 +483,16 @@ static void bridge_clock(const subject_t *s)
         strings_add(&s->finding->remedy, "sensor.pclk=%gMHz", (double)s->incident->clue.actual / 1e6);
 }
 
+static void sampling_clock(const subject_t *s)
+{
+    uint32_t hz = s->rig->sensor.sampling_hz;
+    text_add(s->message,
+             "The sensor sends words at %s, and %s samples them by its own clock of %s, so it %s.",
+             show_frequency(s->mode->pclk_hz).text, s->words->capture, show_frequency(hz).text,
+             hz < s->mode->pclk_hz ? "misses some" : "stores some more than once");
+    text_add(s->advice, "Take IFCLK from the pixel clock: clear bit 7 of IFCONFIG.");
+}
+
 static void unexplained(const subject_t *s)
 {
     text_add(s->message, "None of camsim's rules explains this loss.");
@@ -544,6 +554,7 @@ static const struct {
     [INCIDENT_SMALL_PACKETS] = {CAUSE_FIRMWARE_FAULT, explain_small_packets},
     [INCIDENT_LOCKED_UP] = {CAUSE_FIRMWARE_FAULT, explain_locked_up},
     [INCIDENT_BRIDGE_CLOCK] = {CAUSE_FIRMWARE_FAULT, bridge_clock},
+    [INCIDENT_SAMPLING_CLOCK] = {CAUSE_FIRMWARE_FAULT, sampling_clock},
     [INCIDENT_FLAGS] = {CAUSE_FLAG_MISMATCH, flags_too_late},
     [INCIDENT_OUT_OF_WINDOW] = {CAUSE_FIRMWARE_FAULT, explain_out_of_window},
     [INCIDENT_LINES_NOT_ASKED_FOR] = {CAUSE_COUNTER_MISMATCH, explain_lines_not_asked_for},

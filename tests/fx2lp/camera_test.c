@@ -133,6 +133,33 @@ Test(fx2lp_camera, the_camera_streams_again_after_a_stop_a_reset_and_an_unplug)
     }
 }
 
+/* IFCONFIG 0x83 is the slave FIFO at the internal 30 MHz, and 0xC3 at 48. Two bytes at 48 MHz overflow too.
+ */
+Test(fx2lp_camera, an_internal_clock_that_is_not_the_sensors_is_named)
+{
+    static const struct {
+        const char *ifconfig;
+        unsigned bits, megahertz;
+        const char *words;
+    } cases[] = {{"0x83", 8, 24, "30 MHz, so it stores some more than once"},
+                 {"0x83", 8, 40, "30 MHz, so it misses some"},
+                 {"0xC3", 16, 12, "48 MHz, so it stores some more than once"}};
+    cr_assert(symlink(ROOT "/firmware-under-test/fx2lp-ibis5", "fx2lp-ibis5") == 0);
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        copy_firmware("fx2lp-stream");
+        patch_firmware("main.c", "= IFCONFIG_SLAVE", string_of("= %s", cases[i].ifconfig));
+        outcome_t outcome = run_scenario(
+            string_of(
+                "'platform': 'fx2lp', 'firmware': { 'source': 'firmware', 'defines': { 'SLAVE_FIFO': 1, "
+                "'BUS_BITS': %u } }, 'sensor': { 'model': 'parallel', 'width': 640, 'height': 48, 'format': "
+                "'mono8', 'bus_bits': %u, 'pclk': '%u MHz' }, 'run': { 'frames': 4, 'settle': '30 ms' }",
+                cases[i].bits, cases[i].bits, cases[i].megahertz),
+            "");
+        assert_only_cause(outcome, "firmware_fault");
+        assert_contains(string_at(outcome.report, "findings.0.message"), cases[i].words);
+    }
+}
+
 Test(fx2lp_camera, init_writes_a_scenario_that_streams)
 {
     copy_firmware("fx2lp-ibis5");
