@@ -25,6 +25,18 @@ their_port_t *generated_ports(const char *header, size_t *count)
     return ports;
 }
 
+char *generated_array_input(const char *header)
+{
+    regex_t pattern;
+    regmatch_t match[3];
+    regcomp(&pattern, "VL_IN(8|16|64|W)?\\(\\(&([A-Za-z0-9_]+)\\)\\[", REG_EXTENDED);
+    char *name = regexec(&pattern, header, COUNT_OF(match), match, 0) == 0
+                     ? must_format("%.*s", (int)(match[2].rm_eo - match[2].rm_so), header + match[2].rm_so)
+                     : NULL;
+    regfree(&pattern);
+    return name;
+}
+
 /* Looks back to the start of the statement, past any string. */
 static bool is_being_printed(const char *code, const char *at)
 {

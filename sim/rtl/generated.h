@@ -6,6 +6,9 @@
 /* From the model's header. An inout counts as an output. The caller frees each name and the list. */
 their_port_t *generated_ports(const char *header, size_t *count);
 
+/* That list has no unpacked arrays. This names the first such input, for the caller to free; or is null. */
+char *generated_array_input(const char *header);
+
 /* Whether the model is a function of its inputs and of bytes inside it: nothing on the heap, and no use of
  * time, chance or files. Time may appear in what it prints. */
 bool generated_is_self_contained(const char *code);

@@ -12,7 +12,7 @@
 
 #define VERILATOR         "verilator"
 #define COMPILER          "g++"
-#define RECIPE_VERSION    "rtl 2" /* raise it when the wrapper or the commands change */
+#define RECIPE_VERSION    "rtl 3" /* raise it when the wrapper or the commands change */
 #define SMALL_MODEL_BYTES 200000  /* of C++ */
 #define LINK_NAME         "folder-"
 #define MAX_ERROR_LINES   12
@@ -99,10 +99,14 @@ static void report_failure(const build_t *build, char *output)
             strstr(line, "Exiting due to"))
             continue;
         bool has_place = regexec(&located, line, COUNT_OF(match), match, 0) == 0;
-        if (has_place && kept == 0)
+        bool is_in_wrapper = has_place && starts_with(line + match[1].rm_so, WRAPPER_FILE ":");
+        if (is_in_wrapper)
+            text_add(&errors, "\nWhere camsim connects the module: %.400s", line + match[0].rm_eo);
+        else
+            text_add(&errors, "\n%.400s", has_place ? line + match[1].rm_so : line);
+        if (has_place && !is_in_wrapper && !*sim->fault.source)
             snprintf(sim->fault.source, sizeof sim->fault.source, "%.*s",
                      (int)(match[1].rm_eo - match[1].rm_so), line + match[1].rm_so);
-        text_add(&errors, "\n%.400s", has_place ? line + match[1].rm_so : line);
         kept++;
     }
     sim_fail(sim, CAUSE_RTL_FAULT,
@@ -197,14 +201,19 @@ static bool write_wrapper(const build_t *build)
     size_t count;
     read_scratch(build, "Vtheirs.h", &header);
     their_port_t *ports = generated_ports(text_string(&header), &count);
-    if (!wrapper_write(entry, ports, count, &wrapper, &error))
+    char *array = generated_array_input(text_string(&header));
+    if (array)
+        text_add(&error, "its input %s is an unpacked array. Wrap the module in one whose ports are vectors.",
+                 array);
+    if (array || !wrapper_write(entry, ports, count, &wrapper, &error))
         sim_fail(build->verilator->sim, CAUSE_RTL_FAULT,
                  "Correct the entry's ports or tie. docs/rtl.md lists each block's ports.",
                  "The module %s does not fit as the %s: %s", entry->top, entry->kind->name, error.chars);
-    bool ok = write_scratch(build, "wrapper.sv", &wrapper) && error.length == 0;
+    bool ok = write_scratch(build, WRAPPER_FILE, &wrapper) && error.length == 0;
     for (size_t i = 0; i < count; i++)
         free(ports[i].name);
     free(ports);
+    free(array);
     text_free(&header);
     text_free(&error);
     return ok;
@@ -224,7 +233,7 @@ static bool write_model(build_t *build)
     const block_kind_t *kind = build->entry->kind;
     strings_t command = {0}, files = {0};
     add_design(&command, build);
-    strings_add_all(&command, (const char *[]){"--top-module", WRAPPER_MODULE, "wrapper.sv", NULL});
+    strings_add_all(&command, (const char *[]){"--top-module", WRAPPER_MODULE, WRAPPER_FILE, NULL});
     if (build->verilator->is_traced)
         strings_add(&command, "--public-flat-rw");
     if (!run_step(build, &command))

@@ -43,15 +43,18 @@ static void on_stop(void *owner, const char *file, int line, const char *why)
     block->trial_failed = true;
     if (block->on_trial || sim->fault.cause != CAUSE_NONE)
         return;
+    char place[sizeof sim->fault.source] = "";
+    if (strcmp(path_name(file), WRAPPER_FILE) != 0)
+        snprintf(place, sizeof place, "%s:%d", path_name(file), line);
     sim_fail(sim, CAUSE_RTL_FAULT,
              "Look at the signals before that moment: --wave with a --wave-window around it.",
-             "The RTL of the %s stopped the run at %s:%d, on clock %s: %s%s", block->kind->name,
-             path_name(file), line, show_count(block->moment->edge).text,
+             "The RTL of the %s stopped the run%s%s, on clock %s: %s%s", block->kind->name,
+             *place ? " at " : "", place, show_count(block->moment->edge).text,
              why                       ? why
              : block->complaint.length ? block->complaint.chars
                                        : "$stop",
              why && ends_with(why, ".") ? "" : ".");
-    snprintf(sim->fault.source, sizeof sim->fault.source, "%s:%d", path_name(file), line);
+    memcpy(sim->fault.source, place, sizeof place);
     sim->fault.at = block->moment->time;
 }
 

@@ -3,6 +3,7 @@
 
 #include "rtl/config.h"
 
+#define WRAPPER_FILE     "camsim_wrapper.sv" /* it is gone after the build, so no message points to it */
 #define WRAPPER_MODULE   "camsim_top"
 #define WRAPPER_PREFIX   "camsim_" /* of our ports' names in it */
 #define WRAPPER_INSTANCE "camsim_block"

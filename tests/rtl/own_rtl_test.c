@@ -169,6 +169,31 @@ Test(own_rtl, errors_assertions_and_silence_are_findings_with_their_line)
     }
 }
 
+Test(own_rtl, an_input_that_is_an_array_is_named)
+{
+    write_text("mine.sv",
+               "module mine (input clk, rst, in_valid, input [59:0] in_data, input [3:0] gains [2],\n"
+               "    output out_valid, output [39:0] out_data);\nendmodule\n");
+    outcome_t outcome = run_mine("", "");
+    assert_status(outcome, 3);
+    assert_contains(string_at(outcome.report, "findings.0.message"), "its input gains is an unpacked array");
+}
+
+Test(own_rtl, a_block_that_cannot_wait_is_blamed_without_a_line_of_the_wrapper)
+{
+    write_converter("assign {out_valid, ours_ready} = 0;");
+    write_text("hasty.sv", "module hasty (input in_valid, output out_valid, output [59:0] out_data);\n"
+                           "assign out_valid = in_valid;\nendmodule\n");
+    outcome_t outcome =
+        run_vision(SMALL_FRAMES,
+                   ", 'rtl': [ { 'block': 'debayer', 'sources': ['hasty.sv'], 'top': 'hasty' }, "
+                   "{ 'block': 'colour_converter', 'sources': ['mine.sv'], 'top': 'mine' } ]",
+                   "");
+    assert_status(outcome, 3);
+    assert_contains(string_at(outcome.report, "findings.0.message"), "has no out_ready");
+    cr_assert(!strstr(contents_of("report.json")->chars, "wrapper.sv"), "%s", outcome.output);
+}
+
 Test(own_rtl, a_missing_verilator_is_named)
 {
     write_text("verilator", "");
