@@ -36,6 +36,8 @@ static void read_interface(parser_t *parser, const uint8_t *bytes)
     configuration_t *out = parser->out;
     parser->interface = bytes[2];
     parser->alternate = bytes[3];
+    out->interface_count += parser->alternate == 0;
+    out->declared_endpoints += bytes[4];
     bool is_vision =
         bytes[5] == CLASS_MISCELLANEOUS && bytes[6] == SUBCLASS_VISION && bytes[7] < VISION_STREAM;
     parser->vision_role = is_vision ? bytes[7] + 1U : VISION_NONE;
@@ -163,7 +165,10 @@ static void read_companion(endpoint_info_t *endpoint, const uint8_t *bytes)
 static void read_descriptor(parser_t *parser, const uint8_t *bytes)
 {
     configuration_t *out = parser->out;
+    out->endpoints_seen += bytes[1] == USB_DESCRIPTOR_ENDPOINT;
+    out->companion_count += bytes[1] == USB_DESCRIPTOR_COMPANION;
     if (bytes[1] == USB_DESCRIPTOR_CONFIGURATION) {
+        out->declared_interfaces = bytes[4];
         out->value = bytes[5];
         out->can_wake_host = bytes[7] & 0x20;
         out->has_own_supply = bytes[7] & 0x40;

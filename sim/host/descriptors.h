@@ -40,6 +40,9 @@ typedef struct {
     uint8_t value; /* for SET_CONFIGURATION */
     bool can_wake_host, has_own_supply;
     bool has_vision;
+    unsigned declared_interfaces, interface_count; /* alternate settings do not count */
+    unsigned declared_endpoints, endpoints_seen;   /* over all settings */
+    unsigned companion_count;
     uint8_t guid_string;
     endpoint_info_t endpoints[MAX_ENDPOINTS];
     unsigned endpoint_count;

@@ -15,6 +15,26 @@ static usb_setup_t get_descriptor(uint8_t type, uint8_t index, uint16_t language
     return (usb_setup_t){USB_DIR_IN, USB_GET_DESCRIPTOR, (uint16_t)(type << 8 | index), language, length};
 }
 
+/* Linux logs these and carries on. A wTotalLength that ends between two descriptors shows in no other way. */
+static void warn_of_miscounts(const host_t *host)
+{
+    const configuration_t *found = &host->configuration;
+    sim_t *sim = host->link->sim;
+    if (found->interface_count != found->declared_interfaces)
+        sim_warn(
+            sim, 0,
+            "The configuration declares %u interface%s and has %u. Check bNumInterfaces and wTotalLength.",
+            found->declared_interfaces, plural(found->declared_interfaces), found->interface_count);
+    if (found->endpoints_seen != found->declared_endpoints)
+        sim_warn(sim, 0,
+                 "The interfaces declare %u endpoint%s and have %u. Check bNumEndpoints and wTotalLength.",
+                 found->declared_endpoints, plural(found->declared_endpoints), found->endpoints_seen);
+    if (host->link->speed == USB_SPEED_SUPER && found->companion_count < found->endpoints_seen)
+        sim_warn(
+            sim, 0,
+            "An endpoint has no SuperSpeed companion descriptor, so it gets no bursts. Check wTotalLength.");
+}
+
 static void read_configuration(host_t *host, uint8_t *bytes)
 {
     static const char name[] = "GET_DESCRIPTOR (configuration)";
@@ -23,6 +43,7 @@ static void read_configuration(host_t *host, uint8_t *bytes)
         host, name, get_descriptor(USB_DESCRIPTOR_CONFIGURATION, 0, 0, load_le16(bytes + 2)), bytes, 9);
     if (!configuration_parse(&host->configuration, bytes, length, &host->problem))
         host_give_up(host, " (check the lengths, wTotalLength first)");
+    warn_of_miscounts(host);
     text_add_bytes(&host->descriptors, bytes, length);
 }
 

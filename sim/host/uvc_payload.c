@@ -39,6 +39,7 @@ static void note_frame_marks(uvc_decoder_t *decoder, const usb_transfer_t *trans
         decoder->seen_toggle = false;
     }
     decoder->seen_flags = flags;
+    decoder->seen_eof |= flags & UVC_EOF;
     decoder->seen_picture = false;
 }
 

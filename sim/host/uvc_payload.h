@@ -33,6 +33,7 @@ typedef struct {
     /* What the simulator knows and no driver can: for clues only. */
     int32_t seen_frame;
     uint8_t seen_flags;
+    bool seen_eof; /* ever */
 
     bool seen_picture; /* in this payload */
     bool seen_toggle;  /* since the last picture byte */

@@ -47,6 +47,10 @@ void headroom_warn(const tally_t *tally)
     headroom_t room = headroom_of(tally);
     unsigned count = tally->rig->ring.count;
     double cpu = tally_totals(tally).cpu_load;
+    const uvc_decoder_t *decoder = &tally->rig->host.uvc.decoder;
+    if (decoder->assembler && decoder->seen_frame != NO_FRAME && !decoder->seen_eof)
+        sim_warn(sim, 0,
+                 "No payload has the EOF bit, so uvcvideo holds each frame back until the next begins.");
     if (!room.is_known)
         return;
     if (count > 2 && 4 * tally->end.peak_buffers > 3 * count)

@@ -67,6 +67,25 @@ Test(planted_bugs, broken_descriptors_stop_the_host_with_a_reason)
                      "firmware_fault", "dwMaxPayloadTransferSize");
 }
 
+static void assert_warning(const char *file, const char *old, const char *new, const char *words)
+{
+    copy_firmware("fx3-uvc");
+    patch_firmware(file, old, new);
+    assert_contains(string_at(run_copy("").report, "warnings.0.message"), words);
+}
+
+/* The configuration ends with the video endpoint, of 7 bytes, and its companion, of 6. */
+Test(planted_bugs, slips_that_a_host_forgives_get_a_warning)
+{
+    const char *total = "LE16(9 + LENGTH(__VA_ARGS__))";
+    assert_warning("descriptors.c", total, "LE16(3 + LENGTH(__VA_ARGS__))", "no SuperSpeed companion");
+    assert_warning("descriptors.c", total, "LE16(LENGTH(__VA_ARGS__) - 4)", "declare 2 endpoints and have 1");
+    assert_warning("descriptors.c", total, "LE16(9)", "declares 2 interfaces and has 0");
+    assert_warning("stream.c", "? 0 : HEADER_EOF", "? 0 : 0", "No payload has the EOF bit");
+    copy_firmware("fx3-uvc");
+    cr_assert_eq(cJSON_GetArraySize(json_find(run_copy("").report, "warnings")), 0);
+}
+
 Test(planted_bugs, one_socket_without_flow_control_loses_the_pause_between_buffers)
 {
     copy_firmware("fx3-stream");

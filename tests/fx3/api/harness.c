@@ -6,11 +6,14 @@
 #define INTERRUPT_PIN 51
 
 #define ENDPOINT(address, type, size, interval) 7, 5, address, type, (size) % 256, (size) / 256, interval
-#define CONFIGURATION(bulk_size)                                                                             \
+#define SUPER_ENDPOINT(address, type, size, interval)                                                        \
+    ENDPOINT(address, type, size, interval), 6, 0x30, 0, 0, (interval) ? (size) % 256 : 0,                   \
+        (interval) ? (size) / 256 : 0
+#define CONFIGURATION(endpoint, length, bulk_size)                                                           \
     {                                                                                                        \
-        9, 2, 60, 0, 1, 1, 0, 0xE0, 1, 9, 4, 0, 0, 6, 0xFF, 0, 0, 0, ENDPOINT(0x81, 2, bulk_size, 0),        \
-            ENDPOINT(0x82, 2, bulk_size, 0), ENDPOINT(1, 2, bulk_size, 0), ENDPOINT(2, 2, bulk_size, 0),     \
-            ENDPOINT(0x83, 1, 1024, 1), ENDPOINT(0x84, 3, 64, 4)                                             \
+        9, 2, 18 + 6 * (length), 0, 1, 1, 0, 0xE0, 1, 9, 4, 0, 0, 6, 0xFF, 0, 0, 0,                          \
+            endpoint(0x81, 2, bulk_size, 0), endpoint(0x82, 2, bulk_size, 0), endpoint(1, 2, bulk_size, 0),  \
+            endpoint(2, 2, bulk_size, 0), endpoint(0x83, 1, 1024, 1), endpoint(0x84, 3, 64, 4)               \
     }
 
 static CyBool_t connected, has_checked;
@@ -79,14 +82,15 @@ uint32_t microseconds(void)
 void start_usb(void)
 {
     static uint8_t device[] = {18, 1, 0, 2, 0, 0, 0, 9, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1};
-    static uint8_t super[] = CONFIGURATION(1024), high[] = CONFIGURATION(512), full[] = CONFIGURATION(64);
+    static uint8_t super[] = CONFIGURATION(SUPER_ENDPOINT, 13, 1024),
+                   high[] = CONFIGURATION(ENDPOINT, 7, 512), full[] = CONFIGURATION(ENDPOINT, 7, 64);
     CyU3PUsbStart();
     CyU3PUsbSetDesc(CY_U3P_USB_SET_SS_DEVICE_DESCR, 0, device);
     CyU3PUsbSetDesc(CY_U3P_USB_SET_HS_DEVICE_DESCR, 0, device);
     CyU3PUsbSetDesc(CY_U3P_USB_SET_SS_CONFIG_DESCR, 0, super);
     CyU3PUsbSetDesc(CY_U3P_USB_SET_HS_CONFIG_DESCR, 0, high);
     CyU3PUsbSetDesc(CY_U3P_USB_SET_FS_CONFIG_DESCR, 0, full);
-    for (const uint8_t *endpoint = super + 18; endpoint < super + sizeof super; endpoint += 7)
+    for (const uint8_t *endpoint = super + 18; endpoint < super + sizeof super; endpoint += 13)
         CyU3PSetEpConfig(endpoint[2],
                          &(CyU3PEpConfig_t){.enable = CyTrue,
                                             .epType = endpoint[3],
