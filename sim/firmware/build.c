@@ -15,7 +15,7 @@
 #define COMPILER        "gcc"
 #define PRELUDE         "camsim_prelude.h" /* if a platform has one, it goes before each file */
 #define MAX_INPUT_BYTES ((size_t)16 * 1024 * 1024)
-#define RECIPE_VERSION  "7" /* raise it when the glue or a command line changes */
+#define RECIPE_VERSION  "8" /* raise it when the glue or a command line changes */
 
 /* -O0 is the SDK's default, keeps source lines exact and leaves delay loops in place. Locals start as zero so
  * that firmware which reads one uninitialised still gives the same report under both engines. Hidden symbols

@@ -34,6 +34,7 @@ static void write_memory_functions(text_t *glue)
 
 void glue_add_link_flags(const firmware_target_t *target, strings_t *command)
 {
+    strings_add(command, "-foptimize-sibling-calls"); /* so that a crash is blamed on a wrapper's caller */
     for (size_t i = 0; target->registers[0].size && i < COUNT_OF(memory_functions); i++)
         strings_add(command, "-Wl,--wrap=%s", memory_functions[i].name);
 }

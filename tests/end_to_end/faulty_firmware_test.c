@@ -40,6 +40,10 @@ Test(faulty_firmware, crashes_name_their_line)
     assert_error(IN_THREAD, "*(volatile int *)0 = 1;", "firmware_fault", "0x00000000");
     assert_error(IN_CALLBACK, "volatile int zero = 0; zero = 5 / zero;", "firmware_fault", "divided by zero");
     assert_error(IN_THREAD, "CyU3PMemSet((uint8_t *)0x3000, 0, 4);", "firmware_fault", "CyU3PMemSet");
+    assert_error(IN_THREAD, "volatile int n = 8; __builtin_memset((void *)0x3000, 0, n);", "firmware_fault",
+                 "0x00003000");
+    assert_error(IN_THREAD, "volatile int n = 8; n = __builtin_memcmp((void *)0x3000, \"12345678\", n);",
+                 "firmware_fault", "0x00003000");
     assert_error(IN_THREAD, "extern void abort(void); abort();", "firmware_fault", "abort");
     assert_error(IN_CALLBACK, "void (*volatile nowhere)(void) = 0; if (!nowhere) nowhere();",
                  "firmware_fault", "0x00000000");
