@@ -155,6 +155,7 @@ const platform_t fx2lp_platform = {
              "Check when it resets the FIFO, aborts the GPIF or skips a packet, and the transaction count.",
          .skip_advice =
              "Make the waveform's loop as long as the source's clock period, and keep it out of IDLE.",
+         .clock_advice = "Take IFCLK from the pixel clock: clear bit 7 of IFCONFIG.",
          .pacing_advice =
              "This sensor waits to be asked for each line, so ask only when the FIFO has room for one."},
     .create = create,

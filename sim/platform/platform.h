@@ -57,6 +57,7 @@ typedef struct {
         *discard_advice;
     const char
         *skip_advice; /* where samples are skipped by the firmware's choice, not at a socket; or null */
+    const char *clock_advice;  /* where the bridge can sample by a clock of its own */
     const char *pacing_advice; /* against an overflow, where the sensor can wait */
 } platform_words_t;
 

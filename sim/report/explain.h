@@ -26,6 +26,39 @@ bool takes_define(const rig_t *rig, const char *name);
 /* What sets the number of buffers. It has a known name only in camsim's own firmware. */
 const char *count_setting(const rig_t *rig);
 
+/* An interrupt that comes about once a frame, but not with the frame's end. Explains that, if it finds one.
+ */
+bool counts_its_own_frames(const subject_t *s, const clue_t *interrupt);
+
+void explain_late_at_frame_end(const subject_t *s);
+void explain_frame_blanking(const subject_t *s);
+void explain_line_blanking(const subject_t *s);
+void explain_buffer_count(const subject_t *s);
+void explain_buffer_switch(const subject_t *s);
+void explain_unaligned(const subject_t *s);
+void explain_bus_width(const subject_t *s);
+void explain_blanking_stored(const subject_t *s);
+void explain_byte_order(const subject_t *s);
+void explain_flags_too_late(const subject_t *s);
+void explain_not_wrapped_up(const subject_t *s);
+void explain_out_of_order(const subject_t *s);
+void explain_not_capturing(const subject_t *s);
+void explain_firmware_discarded(const subject_t *s);
+void explain_sensor_stopped(const subject_t *s);
+void explain_odd_sensor(const subject_t *s);
+void explain_bridge_clock(const subject_t *s);
+void explain_sampling_clock(const subject_t *s);
+
+void explain_frame_size(const subject_t *s);
+void explain_no_frame_mark(const subject_t *s);
+void explain_early_frame_mark(const subject_t *s);
+void explain_header_length(const subject_t *s);
+void explain_error_bit(const subject_t *s);
+void explain_frame_buffer_size(const subject_t *s);
+void explain_merged_payload(const subject_t *s);
+void explain_transfer_failed(const subject_t *s);
+void explain_bad_header(const subject_t *s);
+
 void explain_host_pause(const subject_t *s);
 void explain_host_slow(const subject_t *s);
 void explain_host_not_started(const subject_t *s);
