@@ -6,35 +6,27 @@
 their_port_t *generated_ports(const char *header, size_t *count)
 {
     regex_t pattern;
-    regcomp(&pattern, "VL_(IN|OUT|INOUT)(8|16|64|W)?\\(&([A-Za-z0-9_]+),([0-9]+),([0-9]+)", REG_EXTENDED);
+    regcomp(&pattern, "VL_(IN|OUT|INOUT)(8|16|64|W)?\\(\\(?&([A-Za-z0-9_]+)(\\)[^,]*)?,([0-9]+),([0-9]+)",
+            REG_EXTENDED);
     their_port_t *ports = NULL;
     size_t capacity = 0;
     *count = 0;
-    for (regmatch_t match[6]; regexec(&pattern, header, COUNT_OF(match), match, 0) == 0;
+    for (regmatch_t match[7]; regexec(&pattern, header, COUNT_OF(match), match, 0) == 0;
          header += match[0].rm_eo) {
+        bool is_input = match[1].rm_eo - match[1].rm_so == 2, is_array = match[4].rm_so >= 0;
+        if (is_array && !is_input)
+            continue;
         const char *name = header + match[3].rm_so;
         name += starts_with(name, "__SYM__") ? strlen("__SYM__") : 0; /* a C++ keyword */
-        unsigned high = (unsigned)strtoul(header + match[4].rm_so, NULL, 10),
-                 low = (unsigned)strtoul(header + match[5].rm_so, NULL, 10);
+        unsigned high = (unsigned)strtoul(header + match[5].rm_so, NULL, 10),
+                 low = (unsigned)strtoul(header + match[6].rm_so, NULL, 10);
         ports = must_grow(ports, &capacity, *count + 1, sizeof *ports);
         ports[(*count)++] = (their_port_t){must_format("%.*s", (int)(header + match[3].rm_eo - name), name),
-                                           match[1].rm_eo - match[1].rm_so == 2 ? PORT_IN : PORT_OUT,
-                                           MAX(high, low) - MIN(high, low) + 1, MIN(high, low)};
+                                           is_input ? PORT_IN : PORT_OUT, MAX(high, low) - MIN(high, low) + 1,
+                                           MIN(high, low), is_array};
     }
     regfree(&pattern);
     return ports;
-}
-
-char *generated_array_input(const char *header)
-{
-    regex_t pattern;
-    regmatch_t match[3];
-    regcomp(&pattern, "VL_IN(8|16|64|W)?\\(\\(&([A-Za-z0-9_]+)\\)\\[", REG_EXTENDED);
-    char *name = regexec(&pattern, header, COUNT_OF(match), match, 0) == 0
-                     ? must_format("%.*s", (int)(match[2].rm_eo - match[2].rm_so), header + match[2].rm_so)
-                     : NULL;
-    regfree(&pattern);
-    return name;
 }
 
 /* Looks back to the start of the statement, past any string. */

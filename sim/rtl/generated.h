@@ -3,11 +3,9 @@
 
 #include "rtl/wrapper.h"
 
-/* From the model's header. An inout counts as an output. The caller frees each name and the list. */
+/* From the model's header. An inout counts as an output, and an output that is an unpacked array is left out.
+ * The caller frees each name and the list. */
 their_port_t *generated_ports(const char *header, size_t *count);
-
-/* That list has no unpacked arrays. This names the first such input, for the caller to free; or is null. */
-char *generated_array_input(const char *header);
 
 /* Whether the model is a function of its inputs and of bytes inside it: nothing on the heap, and no use of
  * time, chance or files. Time may appear in what it prints. */

@@ -201,11 +201,7 @@ static bool write_wrapper(const build_t *build)
     size_t count;
     read_scratch(build, "Vtheirs.h", &header);
     their_port_t *ports = generated_ports(text_string(&header), &count);
-    char *array = generated_array_input(text_string(&header));
-    if (array)
-        text_add(&error, "its input %s is an unpacked array. Wrap the module in one whose ports are vectors.",
-                 array);
-    if (array || !wrapper_write(entry, ports, count, &wrapper, &error))
+    if (!wrapper_write(entry, ports, count, &wrapper, &error))
         sim_fail(build->verilator->sim, CAUSE_RTL_FAULT,
                  "Correct the entry's ports or tie. docs/rtl.md lists each block's ports.",
                  "The module %s does not fit as the %s: %s", entry->top, entry->kind->name, error.chars);
@@ -213,7 +209,6 @@ static bool write_wrapper(const build_t *build)
     for (size_t i = 0; i < count; i++)
         free(ports[i].name);
     free(ports);
-    free(array);
     text_free(&header);
     text_free(&error);
     return ok;

@@ -268,6 +268,14 @@ static void write_stream_adapters(const writer_t *writer)
 bool wrapper_write(const rtl_entry_t *entry, const their_port_t *ports, size_t count, text_t *wrapper,
                    text_t *error)
 {
+    for (const their_port_t *port = ports; port < ports + count; port++) {
+        if (port->is_array) {
+            text_add(error,
+                     "its input %s is an unpacked array. Wrap the module in one whose ports are vectors.",
+                     port->name);
+            return false;
+        }
+    }
     writer_t writer = {entry,
                        entry->kind,
                        ports,

@@ -12,6 +12,7 @@ typedef struct {
     char *name;
     port_direction_t direction;
     unsigned bits, low; /* the number of its lowest bit */
+    bool is_array;      /* unpacked */
 } their_port_t;
 
 /* False if the port map does not fit their ports, with the reason in `error`. */
