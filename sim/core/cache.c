@@ -89,20 +89,23 @@ static char *seal_path(const char *result, const char *contents_path)
     return path;
 }
 
-/* Also says whether the file exists. */
-static bool mark_as_used(const char *path)
+static void mark_as_used(const char *path)
 {
-    return utimensat(AT_FDCWD, path, NULL, 0) == 0 || access(path, F_OK) == 0;
+    if (path)
+        utimensat(AT_FDCWD, path, NULL, 0);
 }
 
 static char *find(const char *folder, const text_t *recipe, const char *extension, text_t *inputs)
 {
     char *list = entry_path(folder, recipe, "inputs"), *path = NULL;
-    if (mark_as_used(list) && file_read(list, MAX_INPUT_BYTES, inputs))
+    mark_as_used(list);
+    if (file_read(list, MAX_INPUT_BYTES, inputs))
         path = result_path(folder, recipe, inputs, extension);
     free(list);
-    char *seal = path && mark_as_used(path) ? seal_path(path, path) : NULL;
-    bool is_whole = seal && mark_as_used(seal);
+    mark_as_used(path);
+    char *seal = path ? seal_path(path, path) : NULL;
+    mark_as_used(seal);
+    bool is_whole = seal && access(seal, F_OK) == 0;
     free(seal);
     if (is_whole)
         return path;
