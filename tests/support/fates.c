@@ -10,8 +10,9 @@ const camera_fault_t uvc_faults[] = {
     {"short frame", NULL, NULL, SHORT},
     {"no EOF", FLAGS, "0", SHORT},
     {"no toggle of the frame id", "ring.frame_id ^= !ring.in_frame;",
-     "static int picture; picture = is_first ? buffer->buffer[0] : picture; ring.frame_id ^= !ring.in_frame "
-     "&& picture != 2;",
+     /* A frame that comes before counting begins may show picture 2 as well, but follows no other. */
+     "static int before, picture; if (is_first) before = picture, picture = buffer->buffer[0]; "
+     "ring.frame_id ^= !ring.in_frame && !(before == 1 && picture == 2);",
      NULL},
     {"error bit in a first payload", FLAGS, FLAGS " | (is_first && buffer->buffer[0] == 2 ? 0x40 : 0)", NULL},
     {"error bit in a last payload", FLAGS,
